@@ -1,0 +1,36 @@
+"""The registry of kinds. Each is imported when first used, so that commands start quickly."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from calcs.errors import InputError
+from calcs.model import unknown_name
+
+if TYPE_CHECKING:
+    from calcs.kind import AnyKind
+
+LINE_SIZING = "line-sizing"
+NETWORK = "network"
+NETWORK_DESIGN = "network-design"
+
+_MODULES = {
+    LINE_SIZING: "calcs.sizing.kind",
+    "economic-diameter": "calcs.economics.kind",
+    "quick-diameter": "calcs.methods.quick_diameter",
+    "pressure-drop": "calcs.methods.pressure_drop",
+    "flow-rate": "calcs.methods.flow_rate",
+    "minimum-diameter": "calcs.methods.minimum_diameter",
+    "turbine-flow": "calcs.methods.turbine_flow",
+    "drain-time": "calcs.methods.drain_time",
+    "drain-diameter": "calcs.methods.drain_diameter",
+    NETWORK: "calcs.network.kind",
+    NETWORK_DESIGN: "calcs.design.kind",
+}
+KIND_NAMES = tuple(_MODULES)
+
+
+def get_kind(name: str) -> "AnyKind":
+    if name not in _MODULES:
+        raise InputError.at("kind", unknown_name("calculation kind", name, KIND_NAMES))
+    kind: AnyKind = import_module(_MODULES[name]).KIND
+    return kind

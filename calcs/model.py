@@ -1,0 +1,69 @@
+"""The base of every typed input and result, and validation with errors in plain words."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from calcs.errors import InputError, Problem
+
+
+class Model(BaseModel):
+    """Frozen, closed to unknown keys, and never NaN or infinite."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True, defer_build=True
+    )
+
+    def as_json(self) -> dict[str, Any]:
+        """Plain dicts, lists, text and numbers, as stored in a record."""
+        return self.model_dump(mode="json")
+
+
+ModelT = TypeVar("ModelT", bound=Model)
+
+_PLAIN_WORDS = {
+    "missing": "is required",
+    "extra_forbidden": "is not a known key",
+    "model_type": "must be an object of keys and values",
+    "model_attributes_type": "must be an object of keys and values",
+    "dict_type": "must be an object of keys and values",
+}
+
+
+def validate(model: type[ModelT], data: object) -> ModelT:
+    """Build `model` from untrusted data, or raise InputError with every problem at once."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise InputError(_problem(details, data) for details in error.errors()) from None
+
+
+def unknown_name(what: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among `known`, with the nearest ones."""
+    known = list(known)
+    nearest = known if len(known) <= 12 else get_close_matches(name[:100], known, n=3, cutoff=0.5)
+    hint = f"; try {', '.join(nearest)}" if nearest else ""
+    return f"there is no {what} named '{name[:100]}'{hint}"
+
+
+def _problem(details: ErrorDetails, data: object) -> Problem:
+    message = _PLAIN_WORDS.get(details["type"]) or details["msg"]
+    message = message.removeprefix("Value error, ").replace("Input should", "must")
+    return Problem(_typed_path(details["loc"], data, details["type"] == "missing"), message)
+
+
+def _typed_path(location: Sequence[str | int], data: Any, ends_missing: bool) -> str:
+    """The path as the user wrote it, without the union tags that pydantic adds."""
+    parts = []
+    for position, part in enumerate(location, start=1):
+        if isinstance(data, dict) and part in data:
+            data = data[part]
+        elif isinstance(data, list) and isinstance(part, int) and part < len(data):
+            data = data[part]
+        elif not (ends_missing and position == len(location)):
+            continue
+        parts.append(str(part))
+    return ".".join(parts)

@@ -1,0 +1,1 @@
+"""A calculation's working as plain data, which pages and PDFs both draw."""

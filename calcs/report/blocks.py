@@ -1,0 +1,100 @@
+"""The parts of a report. Every string is plain text, already in the reader's units."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, NamedTuple
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+    source: str = ""
+
+
+class Step(NamedTuple):
+    """One line of a hand calculation: "Re = ρ·V·D / μ", the same with numbers, and its value."""
+
+    label: str
+    equation: str
+    values: str
+    result: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    type: ClassVar[str] = "facts"
+    rows: list[Fact]
+
+
+@dataclass(frozen=True)
+class Steps:
+    type: ClassVar[str] = "steps"
+    rows: list[Step]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    type: ClassVar[str] = "paragraph"
+    text: str
+
+
+class Column(NamedTuple):
+    label: str
+    unit: str = ""
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Table:
+    """`marked` holds the indices of rows to stress; say why in a cell, too."""
+
+    type: ClassVar[str] = "table"
+    columns: list[Column]
+    rows: list[list[str]]
+    marked: list[int] = field(default_factory=list)
+
+
+class Axis(NamedTuple):
+    """`label` includes the unit. Without `limits` the axis fits the data."""
+
+    label: str
+    log: bool = False
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """`labels`, one a point, are written beside markers."""
+
+    name: str
+    x: list[float]
+    y: list[float]
+    style: Literal["line", "points", "open-points", "highlight"] = "line"
+    labels: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Chart:
+    type: ClassVar[str] = "chart"
+    title: str
+    x: Axis
+    y: Axis
+    series: list[Series]
+
+
+Block = Facts | Steps | Paragraph | Table | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    """`headline` is the answer in three to six figures; the sections show the working."""
+
+    headline: list[Fact]
+    sections: list[Section]
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)

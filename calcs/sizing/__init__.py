@@ -1,0 +1,1 @@
+"""Sizing the lines of a list: every stocked size against every limit."""

@@ -1,0 +1,1 @@
+"""Quantities in (parse, fields) and out (display). Everything between is SI."""

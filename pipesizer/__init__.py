@@ -1,0 +1,1 @@
+"""The Django project: portal, API, jobs and commands."""

@@ -1,0 +1,3 @@
+from pipesizer.cli import main
+
+main(prog_name="pipesizer")

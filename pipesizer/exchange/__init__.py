@@ -1,0 +1,1 @@
+"""Line lists, workbooks and PDFs, in and out."""
