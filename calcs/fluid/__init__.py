@@ -1,0 +1,1 @@
+"""Fluid properties: typed, from the library, or from CoolProp."""

@@ -1,0 +1,1 @@
+"""Friction, fittings, ducts and gas flow: the physics that every method shares."""

@@ -1,0 +1,317 @@
+"""Valves and fittings: as typed, as numbers, and their loss coefficient K over arrays."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, field_validator, model_validator
+
+from calcs.errors import InputError
+from calcs.hydraulics.fitting_types import FITTING_ALIASES, FITTING_TYPES, FittingType
+from calcs.hydraulics.friction import LAMINAR_LIMIT, ROUGHEST, Array
+from calcs.model import Model, unknown_name, validate
+from calcs.units.fields import Measured
+from calcs.units.parse import tidy
+from calcs.units.table import FOOT, HOUR, INCH, POUND, PSI, US_GALLON, WATER_DENSITY_AT_60F
+
+FittingMethod = Literal["crane", "3-k"]
+MOST_FITTINGS = 100
+STEEL_ROUGHNESS = 0.046e-3
+
+_KV_PER_CV = US_GALLON * 60 * math.sqrt(1e5 / PSI)
+_USUAL_REDUCTION = 0.75
+_SIZE_STEPS = (9 * INCH, 15 * INCH)
+# Darby's constants go with the nominal size, found here from schedule 40 bores, in inches.
+_BORES = np.array([0.269, 0.364, 0.493, 0.622, 0.824, 1.049, 1.61, 2.067, 4.026, 12.0])
+_NOMINAL_PER_BORE = np.array([0.125, 0.25, 0.375, 0.5, 0.75, 1, 1.5, 2, 4, 12]) / _BORES
+_SPELLINGS = {"lr": "long radius", "sr": "short radius", "std": "standard", "miter": "mitre"}
+_SPELLINGS |= {"disk": "disc", "deg": "", "degree": ""}
+
+
+def _words(name: str) -> frozenset[str]:
+    """A name without its case, punctuation, plurals or word order."""
+    words = (word.removesuffix("s") for word in re.findall(r"[a-z]+|\d+", name.lower()))
+    return frozenset(" ".join(_SPELLINGS.get(word, word) for word in words).split())
+
+
+_NAMES = {_words(name): name for name in FITTING_TYPES} | {
+    _words(alias): name for alias, name in FITTING_ALIASES.items()
+}
+
+
+class FittingInput(Model):
+    """Give one of `type`, `k`, `cv` and `kv`."""
+
+    type: str | None = Field(
+        None, max_length=100, json_schema_extra={"examples": [*FITTING_TYPES]}, title="Type"
+    )
+    k: float | None = Field(None, ge=0, le=1e12, strict=True, title="K")
+    cv: float | None = Field(
+        None, ge=1e-6, le=1e9, strict=True, title="Cv", description="US gpm at 1 psi"
+    )
+    kv: float | None = Field(
+        None, ge=1e-6, le=1e9, strict=True, title="Kv", description="m³/h at 1 bar"
+    )
+    count: int = Field(1, ge=0, le=100_000, strict=True)
+    diameter_ratio: float | None = Field(
+        None,
+        ge=0.01,
+        le=1,
+        description="Small bore ÷ large, for a reducer or a reduced-bore valve. "
+        "Put a reducer or expander on the smaller pipe.",
+    )
+    angle: Annotated[float, Measured("angle", "positive")] | None = Field(
+        None, description="The included angle of a taper"
+    )
+    method: FittingMethod | None = Field(None, description="Overrides the line's fitting method")
+
+    @field_validator("type")
+    @classmethod
+    def _catalogue_name(cls, name: str | None) -> str | None:
+        if name is not None and _words(name) not in _NAMES:
+            raise ValueError(unknown_name("fitting", name, FITTING_TYPES))
+        return name and _NAMES[_words(name)]
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if sum(value is not None for value in (self.type, self.k, self.cv, self.kv)) != 1:
+            raise ValueError("give exactly one of type, k, cv and kv")
+        passage = FITTING_TYPES[self.type].passage if self.type else None
+        if self.diameter_ratio is not None and not passage:
+            raise ValueError("diameter_ratio does not apply to this fitting")
+        if self.angle is not None and passage in (None, "seat"):
+            raise ValueError("angle does not apply to this fitting")
+        if self.angle is not None and self.angle > math.pi + 1e-9:
+            raise ValueError("angle cannot pass 180 deg; a bare number is in radians")
+        return self
+
+
+class ResolvedFitting(Model):
+    """One fitting's K = k + n·fT + (A/flow_area)² + k1/Re + kd/NPS^0.3.
+
+    `n` has one value, or three for bores to 9 in, to 15 in and above.
+    """
+
+    label: str
+    count: int
+    method: Literal["given", "flow-coefficient", "crane", "3-k"]
+    type: str | None = None
+    k: float = 0.0
+    n: list[float] = []
+    flow_area_m2: float | None = None
+    k1: float = 0.0
+    kd: float = 0.0
+    lift_constant: float | None = None  # Fully open above this ÷ √ρ, in SI.
+    assumption: str | None = None
+
+
+def resolve_fittings(
+    fittings: Iterable[FittingInput], method: FittingMethod = "crane"
+) -> list[ResolvedFitting]:
+    return [_resolve(fitting, fitting.method or method) for fitting in fittings if fitting.count]
+
+
+def _resolve(given: FittingInput, method: FittingMethod) -> ResolvedFitting:
+    if given.k is not None:
+        return ResolvedFitting(label=f"K {given.k:g}", count=given.count, method="given", k=given.k)
+    if given.type is None:
+        kv = given.kv or (given.cv or 0) * _KV_PER_CV
+        return ResolvedFitting(
+            label=f"Kv {given.kv:g}" if given.kv else f"Cv {given.cv:g}",
+            count=given.count,
+            method="flow-coefficient",
+            flow_area_m2=tidy(kv / HOUR * math.sqrt(WATER_DENSITY_AT_60F / 2e5)),
+        )
+    entry = FITTING_TYPES[given.type]
+    is_taper = entry.passage in ("contraction", "expansion")
+    beta = given.diameter_ratio or (_USUAL_REDUCTION if is_taper else 1.0)
+    k = entry.k + _passage_k(entry, beta, given.angle or math.radians(entry.angle_degrees))
+    terms: dict[str, Any]
+    if method == "3-k" and entry.three_k:
+        k1, ki, kd = entry.three_k
+        k += ki / beta**4
+        terms = {"method": "3-k", "k1": tidy(k1 / beta**3), "kd": tidy(ki * kd / beta**4)}
+    else:
+        steps = entry.n if isinstance(entry.n, tuple) else (entry.n,)
+        terms = {"method": "crane", "n": [tidy(n / beta**4) for n in steps if n]}
+        if method == "3-k" and entry.n:
+            terms["assumption"] = f"{entry.label} has no 3-K constants, so Crane's K is used."
+    if is_taper and given.diameter_ratio is None:
+        terms["assumption"] = f"{entry.label}: the diameter ratio is taken as {beta}."
+    if entry.lift:
+        terms["lift_constant"] = tidy(entry.lift * beta**2 * FOOT * math.sqrt(POUND / FOOT**3))
+    label = entry.label if beta == 1 else f"{entry.label}, β {beta:g}"
+    return ResolvedFitting(label=label, count=given.count, type=given.type, k=tidy(k), **terms)
+
+
+def _passage_k(entry: FittingType, beta: float, angle: float) -> float:
+    """Crane's losses for a change of bore: on the small bore for a taper, the line's for a valve."""
+    closed, sine = 1 - beta**2, math.sin(angle / 2)
+    gradual = angle <= math.pi / 4 + 1e-9
+    contraction = (0.8 * sine if gradual else 0.5 * math.sqrt(sine)) * closed
+    expansion = (2.6 * sine if gradual else 1.0) * closed**2
+    return {
+        None: 0.0,
+        "contraction": contraction,
+        "expansion": expansion,
+        "port": (contraction + expansion) / beta**4,
+        "seat": beta * (contraction + expansion) / beta**4,
+    }[entry.passage]
+
+
+def fully_turbulent_factor(bore: ArrayLike, roughness: ArrayLike) -> Array:
+    """Crane's fT. Smooth pipe has none, so it takes that of commercial steel."""
+    relative = np.where(np.equal(roughness, 0), STEEL_ROUGHNESS, roughness) / bore
+    return np.asarray(0.25 / np.log10(np.minimum(relative, ROUGHEST) / 3.7) ** 2)
+
+
+class FittingSums(NamedTuple):
+    """The terms of ΣK, added up once so that any bore and flow cost the same to evaluate."""
+
+    k: Array
+    n_small: Array
+    n_medium: Array
+    n_large: Array
+    per_area_squared: Array
+    k1: Array
+    kd: Array
+
+    @classmethod
+    def of(cls, fittings: Sequence[ResolvedFitting]) -> "FittingSums":
+        """For one pipe: every term is a scalar."""
+        return cls(*np.array(_summed_terms(fittings)))
+
+    @classmethod
+    def of_each(cls, pipes: Sequence[Sequence[ResolvedFitting]]) -> "FittingSums":
+        """For many pipes: every term is an array with one value a pipe."""
+        terms = np.zeros((len(cls._fields), len(pipes)))
+        for index, fittings in enumerate(pipes):
+            if fittings:
+                terms[:, index] = _summed_terms(fittings)
+        return cls(*terms)
+
+    def take(self, index: Any) -> "FittingSums":
+        """Every term indexed alike: `take(np.s_[:, None])` broadcasts against pipes × sizes."""
+        return FittingSums(*(term[index] for term in self))
+
+    def total(
+        self,
+        bore: ArrayLike,
+        roughness: ArrayLike,
+        reynolds: ArrayLike,
+        area: ArrayLike | None = None,
+    ) -> Array:
+        """ΣK. Only k1/Re depends on flow. A duct gives its hydraulic diameter and its `area`."""
+        bore = np.asarray(bore, dtype=float)
+        area = math.pi / 4 * bore**2 if area is None else area
+        total = self.k + self.per_area_squared * np.square(area)
+        if self.n_small.any():
+            larger = np.where(bore <= _SIZE_STEPS[1], self.n_medium, self.n_large)
+            n = np.where(bore <= _SIZE_STEPS[0], self.n_small, larger)
+            total = total + n * fully_turbulent_factor(bore, roughness)
+        if self.kd.any():
+            total = total + self.kd / nominal_inches(bore) ** 0.3
+        return np.asarray(total + self.k1 / np.maximum(reynolds, 1e-100))
+
+
+def nominal_inches(bore: ArrayLike) -> Array:
+    inches = np.divide(bore, INCH)
+    return np.asarray(inches * np.interp(inches, _BORES, _NOMINAL_PER_BORE))
+
+
+def _summed_terms(fittings: Sequence[ResolvedFitting]) -> list[float]:
+    sums = [0.0] * len(FittingSums._fields)
+    for fitting in fittings:
+        n = ((fitting.n or [0.0]) * 3)[:3]
+        per_area_squared = fitting.flow_area_m2**-2 if fitting.flow_area_m2 else 0.0
+        terms = (fitting.k, *n, per_area_squared, fitting.k1, fitting.kd)
+        sums = [total + fitting.count * term for total, term in zip(sums, terms, strict=True)]
+    return sums
+
+
+def full_lift_velocity(fitting: ResolvedFitting, density: float) -> float | None:
+    """The line velocity from which a check valve is fully open."""
+    return fitting.lift_constant / math.sqrt(density) if fitting.lift_constant else None
+
+
+def fitting_warnings(
+    fittings: Sequence[ResolvedFitting], velocity: float, density: float, reynolds: float
+) -> list[str]:
+    warnings = [
+        f"{fitting.label}: it opens fully only above {needed:.3g} m/s and the line runs at "
+        f"{velocity:.3g} m/s, so it may chatter and lose more than is calculated."
+        for fitting in fittings
+        if (needed := full_lift_velocity(fitting, density)) and 0 < velocity < needed
+    ]
+    if 0 < reynolds <= LAMINAR_LIMIT and any(fitting.n for fitting in fittings):
+        warnings.append(
+            "Crane's K values are for turbulent flow and understate the loss in laminar flow; "
+            "the 3-K method allows for it."
+        )
+    return warnings
+
+
+def fitting_assumptions(fittings: Sequence[ResolvedFitting], roughness: float) -> list[str]:
+    assumptions = [fitting.assumption for fitting in fittings if fitting.assumption]
+    if roughness == 0 and any(fitting.n for fitting in fittings):
+        assumptions.append(
+            "The pipe is smooth, so its fittings take fT from commercial steel (0.046 mm)."
+        )
+    return assumptions
+
+
+_LONGEST_TEXT = 2000
+_SEPARATOR = re.compile(r"[;\n+]|,(?!\d)|(?<!\d),")
+_THREE_K = re.compile(r"\(?\b3-?k\b\)?")
+_COUNT_FIRST = re.compile(r"(\d+) ?(?:[x×*]|off\b|nos?\b\.?) ?(.+)")
+_COUNT_LAST = re.compile(r"(.+?)(?: x|[×*:]) ?(\d+)")
+_BARE_COUNT = re.compile(r"(?!(?:30|45|60|90|180) )(\d+) (.+)")
+_COEFFICIENT = re.compile(r"(k|cv|kv) ?[=:]? ?(-?(?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)")
+_RATIO = re.compile(r"\(?(?:β|beta) ?=? ?(\d*\.?\d+)\)?")
+
+
+def parse_fittings(text: str) -> list[FittingInput]:
+    """Read "4 x elbow; gate valve; K=2.5; Cv 120; reducer beta 0.5".
+
+    "3-K" beside a fitting, or as an item of its own for all of them, chooses that method.
+    Raises InputError, with no field, quoting the item at fault.
+    """
+    items = [" ".join(item.lower().split()) for item in _SEPARATOR.split(text[:_LONGEST_TEXT])]
+    items = [item for item in items if item]
+    if len(text) > _LONGEST_TEXT or len(items) > MOST_FITTINGS:
+        raise InputError.at("", f"is too long: list at most {MOST_FITTINGS} kinds of fitting")
+    listed = [item for item in items if not _THREE_K.fullmatch(item)]
+    return [_parse_item(item, three_k=len(listed) < len(items)) for item in listed]
+
+
+def _parse_item(item: str, three_k: bool) -> FittingInput:
+    given: dict[str, object] = {}
+    rest, marks = _THREE_K.subn("", item)
+    if three_k or marks:
+        given["method"] = "3-k"
+    if ratio := _RATIO.search(rest):
+        given["diameter_ratio"] = float(ratio[1])
+        rest = rest.replace(ratio[0], "")
+    rest = rest.strip()
+    if not _COEFFICIENT.fullmatch(rest):
+        if counted := _COUNT_FIRST.fullmatch(rest):
+            given["count"], rest = int(counted[1]), counted[2]
+        elif counted := _COUNT_LAST.fullmatch(rest):
+            given["count"], rest = int(counted[2]), counted[1].strip()
+        elif counted := _BARE_COUNT.fullmatch(rest):
+            given["count"], rest = int(counted[1]), counted[2]
+        elif re.fullmatch(r"\d+ (?:elbow|bend|ell)s", rest):
+            raise InputError.at("", f"'{item}' could be a count or an angle; write as in 4 x elbow")
+        elif (counted := re.fullmatch(r"(\d+) (.+)", rest)) and _words(rest) not in _NAMES:
+            given["count"], rest = int(counted[1]), counted[2]
+    if coefficient := _COEFFICIENT.fullmatch(rest):
+        given[coefficient[1]] = float(coefficient[2])
+    else:
+        given["type"] = rest
+    try:
+        return validate(FittingInput, given)
+    except InputError as error:
+        raise InputError.at("", f"in '{item[:100]}', {error.problems[0].message}") from None

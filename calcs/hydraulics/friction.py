@@ -1,0 +1,151 @@
+"""The Darcy friction factor, over arrays, with continuous value and slope at every flow."""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Correlation = Literal["colebrook", "swamee-jain", "haaland", "churchill"]
+
+LAMINAR_LIMIT = 2000.0
+TURBULENT_LIMIT = 4000.0
+# Roughness as tall as the radius. Searches over diameter pass it, so it is a clamp, not an error.
+ROUGHEST = 0.5
+
+_LN_10 = math.log(10)
+_SMALLEST_REYNOLDS = 1e-100
+
+
+def regime(reynolds: float) -> str:
+    if reynolds <= LAMINAR_LIMIT:
+        return "laminar" if reynolds else "no flow"
+    return "transitional" if reynolds < TURBULENT_LIMIT else "turbulent"
+
+
+def friction_factor(
+    reynolds: ArrayLike,
+    relative_roughness: ArrayLike,
+    correlation: Correlation = "colebrook",
+    laminar_constant: ArrayLike = 64.0,
+) -> Array:
+    """Darcy's f. At zero flow it is huge but finite, so that f·V² is zero."""
+    return friction_factor_and_slope(reynolds, relative_roughness, correlation, laminar_constant)[0]
+
+
+def friction_factor_and_slope(
+    reynolds: ArrayLike,
+    relative_roughness: ArrayLike,
+    correlation: Correlation = "colebrook",
+    laminar_constant: ArrayLike = 64.0,
+) -> tuple[Array, Array]:
+    """f and d(ln f)/d(ln Re). `laminar_constant` is f·Re, which depends on the duct's shape."""
+    re, roughness, constant = np.broadcast_arrays(
+        np.asarray(reynolds, dtype=float),
+        np.minimum(relative_roughness, ROUGHEST),
+        np.asarray(laminar_constant, dtype=float),
+    )
+    shape = re.shape
+    re = re.ravel()
+    factor, slope = _TURBULENT[correlation](np.maximum(re, TURBULENT_LIMIT), roughness.ravel())
+    slow = np.flatnonzero(re < TURBULENT_LIMIT)
+    if slow.size:
+        factor[slow], slope[slow] = _below_turbulence(
+            np.maximum(re[slow], _SMALLEST_REYNOLDS), constant.flat[slow], factor[slow], slope[slow]
+        )
+    return factor.reshape(shape), slope.reshape(shape)
+
+
+def _below_turbulence(
+    re: Array, constant: Array, end_factor: Array, end_slope: Array
+) -> tuple[Array, Array]:
+    """The laminar law, times a cubic in ln Re that meets the turbulent curve's value and slope."""
+    span = math.log(TURBULENT_LIMIT / LAMINAR_LIMIT)
+    t = np.log(np.maximum(re / LAMINAR_LIMIT, 1.0)) / span
+    gap = np.log(end_factor * TURBULENT_LIMIT / constant)
+    tilt = (end_slope + 1) * span
+    square, cube = 3 * gap - tilt, tilt - 2 * gap
+    factor = constant / re * np.exp(t * t * (square + cube * t))
+    return factor, t * (2 * square + 3 * cube * t) / span - 1
+
+
+def _colebrook(re: Array, roughness: Array) -> tuple[Array, Array]:
+    # With y = ln(10)/(2√f) the equation is y + ln(wall + y) = ln(scaled). Two of Clamond's
+    # fourth-order steps (2009) reach machine precision.
+    scaled = re * (_LN_10 / 5.02)
+    wall = roughness * scaled / 3.7
+    target = np.log(scaled)
+    y = target - 0.2
+    for _ in range(2):
+        inner = wall + y
+        outer = inner + 1
+        error = (np.log(inner) + y - target) / outer
+        y -= (outer + 0.5 * error) * error * inner / (outer + error * (1 + error / 3))
+    return (_LN_10 / 2) ** 2 / (y * y), -2 / (1 + wall + y)
+
+
+def _explicit(scale: float, wall: Array, viscous: Array, power: float) -> tuple[Array, Array]:
+    """f = scale / ln(wall + viscous)², where `viscous` falls as Re to `power`."""
+    total = wall + viscous
+    log = np.log(total)
+    return scale / (log * log), 2 * power * viscous / (total * log)
+
+
+def _swamee_jain(re: Array, roughness: Array) -> tuple[Array, Array]:
+    return _explicit(0.25 * _LN_10**2, roughness / 3.7, 5.74 / re**0.9, 0.9)
+
+
+def _haaland(re: Array, roughness: Array) -> tuple[Array, Array]:
+    return _explicit((_LN_10 / 1.8) ** 2, (roughness / 3.7) ** 1.11, 6.9 / re, 1.0)
+
+
+def _churchill(re: Array, roughness: Array) -> tuple[Array, Array]:
+    viscous = (7 / re) ** 0.9
+    total = viscous + 0.27 * roughness
+    log = -np.log(total)
+    a, b = (2.457 * log) ** 16, (37530 / re) ** 16
+    laminar, turbulent = (8 / re) ** 12, (a + b) ** -1.5
+    turbulent_slope = -24 * (a * 0.9 * viscous / (total * log) - b) / (a + b)
+    both = laminar + turbulent
+    return 8 * both ** (1 / 12), (turbulent * turbulent_slope / 12 - laminar) / both
+
+
+_TURBULENT: dict[str, Callable[[Array, Array], tuple[Array, Array]]] = {
+    "colebrook": _colebrook,
+    "swamee-jain": _swamee_jain,
+    "haaland": _haaland,
+    "churchill": _churchill,
+}
+
+EQUATIONS = {
+    "colebrook": "1/√f = −2·log₁₀(ε/(3.7·D) + 2.51/(Re·√f))",
+    "swamee-jain": "f = 0.25 / log₁₀(ε/(3.7·D) + 5.74/Re^0.9)²",
+    "haaland": "1/√f = −1.8·log₁₀((ε/(3.7·D))^1.11 + 6.9/Re)",
+    "churchill": "f = 8·((8/Re)^12 + (A + B)^−1.5)^(1/12), "
+    "A = (−2.457·ln((7/Re)^0.9 + 0.27·ε/D))^16, B = (37530/Re)^16",
+}
+
+
+def friction_warnings(
+    reynolds: float, relative_roughness: float, correlation: Correlation = "colebrook"
+) -> list[str]:
+    """Where the friction factor is outside the range of its correlation."""
+    warnings = []
+    if regime(reynolds) == "transitional":
+        warnings.append(
+            f"The flow is transitional (Re {reynolds:.0f}): the friction factor is a blend of "
+            "the laminar and turbulent values, and is uncertain."
+        )
+    if reynolds > LAMINAR_LIMIT and relative_roughness > 0.05:
+        warnings.append(
+            f"The relative roughness, {relative_roughness:.3g}, is outside the range of the "
+            f"{correlation.title()} equation, which ends at 0.05."
+        )
+    if reynolds > 1e8:
+        warnings.append(
+            f"The Reynolds number, {reynolds:.3g}, is outside the range of the "
+            f"{correlation.title()} equation, which ends at 1e8."
+        )
+    return warnings

@@ -1,0 +1,68 @@
+"""Isothermal gas flow, over arrays: p1² − p2² = G²·(p1/ρ1)·(N + 2·ln(p1/p2)).
+
+G is the mass flux and N the resistance, f·L/D + ΣK. Pressures are absolute.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from calcs.hydraulics.friction import Array
+from calcs.units.table import GRAVITY
+
+
+class GasFlow(NamedTuple):
+    """Where `choked`, the flow cannot pass, and the figures are those of the choking point."""
+
+    outlet_pressure: Array
+    pressure_drop: Array
+    choked: NDArray[np.bool_]
+
+
+def isothermal_flow(
+    mass_flux: ArrayLike,
+    inlet_pressure: ArrayLike,
+    inlet_density: ArrayLike,
+    resistance: ArrayLike,
+    rise: ArrayLike = 0.0,
+) -> GasFlow:
+    """The outlet of a pipe of one bore.
+
+    A rise adds (p1² + p2²)·tanh(g·rise·ρ1/p1) to the right side, which is exact for gas at rest.
+    """
+    pressure = np.asarray(inlet_pressure, dtype=float)
+    weight = np.tanh(np.clip(GRAVITY * np.multiply(rise, inlet_density) / pressure, -10, 10))
+    # With u = 1 − (p2/p1)² the equation is u + m·ln(1 − u) = load. Its left side peaks at 1 − m.
+    m = np.square(mass_flux) / (pressure * inlet_density * (1 + weight))
+    load = m * resistance + 2 * weight / (1 + weight)
+    m = np.clip(m, 1e-15, 1.0)
+    choked = (m >= 1) | (load > 1 - m + m * np.log(m))
+    limit = 1 - m
+    m, load = np.where(choked, 0.0, m), np.where(choked, 0.0, load)
+    u = np.zeros_like(load)
+    # The left side is concave, so Newton's steps climb to the subsonic root and never pass it.
+    for _ in range(60):
+        step = (load - u - m * np.log1p(-u)) / np.maximum(1 - m / (1 - u), 1e-9)
+        u = np.minimum(u + step, limit)
+        if np.all(np.abs(step) <= 1e-12 * np.abs(u)):
+            break
+    u = np.where(choked, limit, u)
+    ratio = np.sqrt(1 - u)
+    return GasFlow(pressure * ratio, pressure * u / (1 + ratio), choked)
+
+
+def mach_number(
+    mass_flux: ArrayLike,
+    pressure: ArrayLike,
+    inlet_pressure: ArrayLike,
+    inlet_density: ArrayLike,
+    heat_capacity_ratio: ArrayLike = 1.0,
+) -> Array:
+    """V / √(γ·p/ρ) where the pressure is `pressure`. Isothermal flow chokes at 1/√γ.
+
+    Where γ is unknown, 1 gives the largest Mach number that any gas could have.
+    """
+    pressure_per_density = np.divide(inlet_pressure, inlet_density)
+    speed = np.sqrt(pressure_per_density / np.asarray(heat_capacity_ratio, dtype=float))
+    return np.asarray(np.multiply(mass_flux, speed) / pressure)

@@ -1,0 +1,1 @@
+"""The calculation kinds for a single line."""
