@@ -1,0 +1,25 @@
+"""A fluid's rows in the inputs of a report."""
+
+from calcs.fluid.resolve import ResolvedFluid
+from calcs.report.blocks import Fact
+from calcs.units.display import Display, significant
+
+_ROWS = (
+    ("temperature_k", "Temperature", "temperature"),
+    ("pressure_pa", "Pressure", "absolute_pressure"),
+    ("density_kg_m3", "Density, ρ", "density"),
+    ("viscosity_pa_s", "Viscosity, μ", "viscosity"),
+    ("vapour_pressure_pa", "Vapour pressure", "absolute_pressure"),
+    ("molar_mass_kg_mol", "Molar mass", "molar_mass"),
+    ("heat_capacity_ratio", "Isentropic exponent, γ", None),
+)
+
+
+def fluid_facts(fluid: ResolvedFluid, display: Display) -> list[Fact]:
+    facts = [Fact("Fluid", fluid.name)] if fluid.name else []
+    facts.append(Fact("Phase", fluid.phase, fluid.sources.get("phase", "")))
+    for key, label, measure in _ROWS:
+        if (value := getattr(fluid, key)) is not None:
+            text = display.text(value, measure) if measure else significant(value)
+            facts.append(Fact(label, text, fluid.sources.get(key, "")))
+    return facts
