@@ -1,0 +1,120 @@
+"""A project's design basis: its economics, criteria, currency and conventions."""
+
+from copy import deepcopy
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from calcs.catalogue.definitions import Currency, Name, PipeCost
+from calcs.catalogue.lookup import Catalogue, name_key
+from calcs.economics.cost_models import CostModel, JannaCosts
+from calcs.economics.prices import Prices, resolve_prices
+from calcs.hydraulics.friction import Correlation
+from calcs.model import Model, validate
+from calcs.sizing.criteria import STARTING_CRITERIA, CriteriaSet
+from calcs.units.display import Display
+from calcs.units.fields import Measured, Temperature
+
+_STARTING: dict[str, Any] = {
+    "pipe_class": "300",
+    "currency": "USD",
+    "exchange_rates": {},
+    "units": "SI",
+    "plain_pressure": "gauge",
+    "atmospheric_pressure": "101.325 kPa",
+    "ambient_temperature": "20 degC",
+    "friction": "colebrook",
+    "economics": {},
+    "criteria": {},
+}
+
+
+class Basis(Model):
+    """Build one with `read_basis`, which fills in the starting values."""
+
+    pipe_class: Name = Field(description="For lines that name no class.")
+    currency: Currency = Field(description="Three capitals, such as USD or EUR.")
+    exchange_rates: dict[Currency, Annotated[float, Field(ge=1e-9, le=1e9)]] = Field(
+        max_length=50,
+        description="What one unit of a cost table's currency costs in the project's currency.",
+    )
+    units: Literal["SI", "US"] = Field(title="Display units")
+    plain_pressure: Literal["gauge", "absolute"] = Field(
+        description="What a point pressure in plain bar, kPa or psi means."
+    )
+    atmospheric_pressure: Annotated[float, Measured("absolute_pressure", "positive")]
+    ambient_temperature: Temperature = Field(description="What AMB means in a line list.")
+    friction: Correlation = Field(title="Friction correlation")
+    economics: CostModel
+    criteria: dict[Name, CriteriaSet] = Field(max_length=200, title="Criteria sets")
+
+    @field_validator("atmospheric_pressure")
+    @classmethod
+    def _check_atmosphere(cls, pressure: float) -> float:
+        if not 3e4 <= pressure <= 2e5:
+            raise ValueError("must be between 30 and 200 kPa; a bare number is in Pa")
+        return pressure
+
+    @field_validator("ambient_temperature")
+    @classmethod
+    def _check_ambient(cls, temperature: float) -> float:
+        if not 173 <= temperature <= 374:
+            raise ValueError("must be between −100 and 100 °C; a bare number is in K")
+        return temperature
+
+    @field_validator("criteria")
+    @classmethod
+    def _check_names(cls, criteria: dict[str, CriteriaSet]) -> dict[str, CriteriaSet]:
+        seen: dict[str, str] = {}
+        for name in criteria:
+            if (other := seen.setdefault(name_key(name), name)) != name:
+                raise ValueError(f"'{other}' and '{name}' are too alike to tell apart in a list")
+        return criteria
+
+    @property
+    def display(self) -> Display:
+        return Display(self.units, self.currency)
+
+    def find_criteria(self, name: str) -> tuple[str, CriteriaSet] | None:
+        key = name_key(name)
+        return next((pair for pair in self.criteria.items() if name_key(pair[0]) == key), None)
+
+    def prices(self, cost: PipeCost, catalogue: Catalogue) -> Prices:
+        """These economics, applied to a pipe class's cost constants."""
+        return resolve_prices(
+            self.economics, cost, catalogue, self.currency, self.exchange_rates, "economics"
+        )
+
+
+def complete_basis(given: dict[str, Any]) -> dict[str, Any]:
+    """`given` as typed, with starting values for the keys left out. It is not validated here.
+
+    A criteria set that is given is taken as it is; the starting sets fill in for the others.
+    """
+    basis = deepcopy(_STARTING | given)
+    economics, criteria = basis["economics"], basis["criteria"]
+    if isinstance(economics, dict) and economics.get("type", "janna") == "janna":
+        starting = {name: field.default for name, field in JannaCosts.model_fields.items()}
+        basis["economics"] = starting | economics
+    if isinstance(criteria, dict):
+        named = {name_key(str(name)) for name in criteria}
+        for name, limits in STARTING_CRITERIA.items():
+            if name_key(name) not in named:
+                criteria[name] = dict(limits)
+    return basis
+
+
+def read_basis(given: object) -> Basis:
+    return validate(Basis, complete_basis(given) if isinstance(given, dict) else given)
+
+
+@cache
+def starting_basis() -> Basis:
+    return read_basis({})
+
+
+def check_basis(basis: Basis, catalogue: Catalogue) -> None:
+    """Raise InputError for an unknown class or index, or a missing exchange rate."""
+    _, pipe_class = catalogue.pipe_class(basis.pipe_class)
+    basis.prices(pipe_class.cost, catalogue)

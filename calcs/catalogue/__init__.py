@@ -1,0 +1,1 @@
+"""Fluids, pipe classes and cost indices: what they hold, the built-in ones, and finding them."""

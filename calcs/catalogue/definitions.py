@@ -1,0 +1,124 @@
+"""Pipe classes and cost indices as a team types them. Neither holds its own name."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from calcs.catalogue.pipe_tables import Bore, Family, find_bore, read_schedule
+from calcs.model import Model
+from calcs.units.display import nps_label
+from calcs.units.fields import Diameter, Measured, Roughness
+
+
+def _as_text(given: object) -> object:
+    is_number = isinstance(given, int | float) and not isinstance(given, bool)
+    return str(given).removesuffix(".0") if is_number else given
+
+
+# Classes and schedules are names that are often typed as numbers.
+Name = Annotated[str, Field(min_length=1, max_length=100), BeforeValidator(_as_text)]
+Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
+Year = Annotated[int, Field(ge=1900, le=2200)]
+Nps = Annotated[float, Field(ge=0.1, le=200)]
+
+
+class StockedSize(Model):
+    nps: Nps = Field(title="NPS")
+    schedule: Name | None = None
+    inner_diameter: Diameter | None = Field(None, description="For pipe that is in no table.")
+
+
+class PipeCost(Model):
+    """Installed cost per unit length is C1·D^s, with D the inner diameter."""
+
+    c1: float = Field(ge=1e-6, le=1e12, title="C1")
+    exponent: float = Field(ge=0.2, le=3, title="Exponent s")
+    length_unit: Literal["ft", "m"] = Field(
+        "ft", description="The unit of both the diameter and the length in C1·D^s."
+    )
+    currency: Currency = "USD"
+    base_year: Year = Field(description="The year of these prices.")
+    largest_diameter: Diameter | None = Field(
+        None, description="Results warn past this diameter, where the prices end."
+    )
+    source: str = Field("", max_length=200)
+    caution: str = Field("", max_length=300, description="A warning for every result to carry.")
+
+
+class PipeClassDefinition(Model):
+    description: str = Field("", max_length=500)
+    material: str = Field(max_length=100)
+    dimensions: Family = Field("steel", description="The table that gives each schedule's bore.")
+    roughness: Roughness
+    rating: Annotated[float, Measured("gauge_pressure", "positive")] | None = Field(
+        None, description="Working pressure at ambient temperature, gauge."
+    )
+    sizes: list[StockedSize] = Field(min_length=1, max_length=60, title="Stocked sizes")
+    cost: PipeCost
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        bores = self.bores()
+        for smaller, larger in pairwise(bores):
+            if smaller.nps == larger.nps:
+                raise ValueError(f"NPS {nps_label(larger.nps)} is listed twice")
+            if smaller.inner_diameter_m >= larger.inner_diameter_m:
+                raise ValueError(
+                    f"the bore of NPS {nps_label(larger.nps)} must be larger than that of "
+                    f"NPS {nps_label(smaller.nps)}"
+                )
+        if self.roughness > bores[0].inner_diameter_m / 4:
+            raise ValueError("the roughness is over a quarter of the smallest bore; check its unit")
+        return self
+
+    def bores(self, schedule: str | None = None) -> list[Bore]:
+        """Every stocked size, smallest first. `schedule`, as typed, overrides the class's own."""
+        ordered = sorted(self.sizes, key=lambda size: size.nps)
+        return [self._stocked_bore(size, schedule) for size in ordered]
+
+    def bore(self, nps: float, schedule: str | None = None) -> Bore | None:
+        """Any size, or None if it is in no table. One not stocked takes its neighbour's schedule.
+
+        An unknown schedule raises QuantityError.
+        """
+        nearest = min(self.sizes, key=lambda size: abs(size.nps - nps))
+        if nearest.nps == nps:
+            return self._stocked_bore(nearest, schedule)
+        schedule = schedule or (nearest.schedule if nearest.inner_diameter is None else None)
+        return self._tabled_bore(nps, schedule) if schedule else None
+
+    def _tabled_bore(self, nps: float, schedule: str) -> Bore | None:
+        return find_bore(self.dimensions, nps, read_schedule(schedule, self.dimensions))
+
+    def _stocked_bore(self, size: StockedSize, schedule: str | None) -> Bore:
+        if schedule and (overridden := self._tabled_bore(size.nps, schedule)):
+            return overridden
+        if size.inner_diameter is not None:
+            return Bore(size.nps, size.schedule or "", size.inner_diameter)
+        if size.schedule is None:
+            raise ValueError(f"NPS {nps_label(size.nps)} needs a schedule or an inner diameter")
+        if bore := self._tabled_bore(size.nps, size.schedule):
+            return bore
+        raise ValueError(
+            f"NPS {nps_label(size.nps)} is not in the {self.dimensions} table; "
+            "give its inner diameter"
+        )
+
+
+class IndexValue(Model):
+    year: Year
+    value: float = Field(ge=1e-6, le=1e12)
+
+
+class CostIndexDefinition(Model):
+    description: str = Field("", max_length=500)
+    source: str = Field("", max_length=500, description="Where the values come from.")
+    values: list[IndexValue] = Field(min_length=1, max_length=301)
+
+    @model_validator(mode="after")
+    def _check_years(self) -> Self:
+        for earlier, later in pairwise(sorted(entry.year for entry in self.values)):
+            if earlier == later:
+                raise ValueError(f"the year {later} is listed twice")
+        return self

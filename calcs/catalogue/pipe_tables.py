@@ -1,0 +1,148 @@
+"""Outside diameters and walls by family, schedule and nominal size."""
+
+import re
+from functools import cache, lru_cache
+from typing import Literal, NamedTuple
+
+from calcs.units.display import nps_label
+from calcs.units.parse import QuantityError, tidy
+from calcs.units.table import INCH
+
+Family = Literal["steel", "copper", "ductile-iron", "cast-iron", "pvc", "hdpe"]
+# The schedule of a size that no table lists, whose wall is scaled from its neighbour's.
+SPECIAL_WALL = "special"
+
+
+class Bore(NamedTuple):
+    """`note` says what stood in for a schedule that is not made in this size."""
+
+    nps: float
+    schedule: str
+    inner_diameter_m: float
+    note: str = ""
+
+
+class _Section(NamedTuple):
+    outside: float
+    wall: float
+
+
+_Table = dict[float, _Section]
+
+_STEEL_NUMBERS = ("5", "10", "20", "30", "40", "60", "80", "100", "120", "140", "160")
+# Lightest first. A schedule that skips a size hands over to the next in its series.
+_SERIES: dict[Family, list[tuple[str, ...]]] = {
+    "steel": [_STEEL_NUMBERS, ("STD", "XS", "XXS"), ("5S", "10S", "40S", "80S")],
+    "copper": [("M", "L", "K")],
+    "ductile-iron": [("350",)],
+    "cast-iron": [("B",)],
+    "pvc": [("40", "80", "120")],
+    "hdpe": [("DR32.5", "DR26", "DR21", "DR17", "DR13.5", "DR11", "DR9", "DR7")],
+}
+
+# Inches. Copper water tube is ⅛ in over its nominal size outside; walls are types K, L and M.
+_COPPER_WALLS = {
+    0.25: (0.035, 0.030, None),
+    0.375: (0.049, 0.035, 0.025),
+    0.5: (0.049, 0.040, 0.028),
+    0.625: (0.049, 0.042, None),
+    0.75: (0.065, 0.045, 0.032),
+    1: (0.065, 0.050, 0.035),
+    1.25: (0.065, 0.055, 0.042),
+    1.5: (0.072, 0.060, 0.049),
+    2: (0.083, 0.070, 0.058),
+    2.5: (0.095, 0.080, 0.065),
+    3: (0.109, 0.090, 0.072),
+    3.5: (0.120, 0.100, 0.083),
+    4: (0.134, 0.110, 0.095),
+    5: (0.160, 0.125, 0.109),
+    6: (0.192, 0.140, 0.122),
+    8: (0.271, 0.200, 0.170),
+    10: (0.338, 0.250, 0.212),
+    12: (0.405, 0.280, 0.254),
+}
+# Inches, outside diameter and wall: ductile iron of pressure class 350, then pit-cast class B.
+_IRON = {
+    3: ((3.96, 0.25), (3.96, 0.42)),
+    4: ((4.80, 0.25), (5.00, 0.45)),
+    6: ((6.90, 0.25), (7.10, 0.48)),
+    8: ((9.05, 0.25), (9.05, 0.51)),
+    10: ((11.10, 0.26), (11.10, 0.57)),
+    12: ((13.20, 0.28), (13.20, 0.62)),
+    14: ((15.30, 0.31), (15.30, 0.66)),
+    16: ((17.40, 0.34), (17.40, 0.70)),
+    18: ((19.50, 0.36), (19.50, 0.75)),
+    20: ((21.60, 0.38), (21.60, 0.80)),
+    24: ((25.80, 0.43), (25.80, 0.89)),
+    30: ((32.00, 0.49), (32.00, 1.03)),
+    36: ((38.30, 0.56), (38.30, 1.15)),
+}
+
+_SCHEDULE_WORDS = re.compile(r"^(?:SCHEDULE|SCHED|SCH|TYPE|CLASS|PC|S(?=\d))|(?<=\d)\.0+$")
+_SCHEDULE_SYNONYMS = {
+    "STANDARD": "STD",
+    "STDWT": "STD",
+    "XH": "XS",
+    "EXTRASTRONG": "XS",
+    "XXH": "XXS",
+}
+
+
+def schedules(family: Family) -> list[str]:
+    return [schedule for series in _SERIES[family] for schedule in series]
+
+
+def read_schedule(text: str, family: Family) -> str:
+    """The table's name for a schedule typed as 40, SCH40, "Sch. 40", STD, 10S, Type L or SDR 11."""
+    plain = re.sub(r"[\s_-]|\.(?!\d)|(?<!\d)\.", "", text[:40].upper()).replace("SDR", "DR")
+    plain = _SCHEDULE_WORDS.sub("", plain)
+    known = schedules(family)
+    for name in (_SCHEDULE_SYNONYMS.get(plain, plain), f"DR{plain}"):
+        if name in known:
+            return name
+    raise QuantityError(
+        f"'{text[:40]}' is not a schedule of {family.replace('-', ' ')} pipe; "
+        f"use {', '.join(known)}"
+    )
+
+
+@lru_cache(maxsize=4096)
+def find_bore(family: Family, nps: float, schedule: str) -> Bore | None:
+    """The bore of a size, or None if the family has no such size in any schedule.
+
+    Where the schedule skips the size, the next heavier one stands in. Failing that, the wall keeps
+    the proportion that it has in the nearest size, and so holds about the same pressure.
+    """
+    series = next(series for series in _SERIES[family] if schedule in series)
+    missing = f"Schedule {schedule} is not made in NPS {nps_label(nps)}"
+    for heavier in series[series.index(schedule) :]:
+        if section := _table(family, heavier).get(nps):
+            note = "" if heavier == schedule else f"{missing}; schedule {heavier} is used."
+            return Bore(nps, heavier, tidy(section.outside - 2 * section.wall, 7), note)
+    tables = (_table(family, other) for other in schedules(family))
+    outside = next((table[nps].outside for table in tables if nps in table), None)
+    if outside is None:
+        return None
+    own = _table(family, schedule)
+    nearest = min(own, key=lambda size: abs(size - nps))
+    wall = outside * own[nearest].wall / own[nearest].outside
+    note = f"{missing}; its wall is taken in proportion to that of NPS {nps_label(nearest)}."
+    return Bore(nps, SPECIAL_WALL, tidy(outside - 2 * wall, 5), note)
+
+
+@cache
+def _table(family: Family, schedule: str) -> _Table:
+    if family == "copper":
+        walls = {nps: row["KLM".index(schedule)] for nps, row in _COPPER_WALLS.items()}
+        return {nps: _Section((nps + 0.125) * INCH, w * INCH) for nps, w in walls.items() if w}
+    if family in ("ductile-iron", "cast-iron"):
+        rows = {nps: row[family == "cast-iron"] for nps, row in _IRON.items()}
+        return {nps: _Section(outside * INCH, w * INCH) for nps, (outside, w) in rows.items()}
+    from fluids.piping import schedule_lookup
+
+    key = {"steel": "{}", "pvc": "{}D1785", "hdpe": "{}F2619IPS"}[family]
+    sizes, _, outsides, walls_mm = schedule_lookup[key.format(schedule.replace(".", ""))]
+    return {
+        nps: _Section(outside / 1000, wall / 1000)
+        for nps, outside, wall in zip(sizes, outsides, walls_mm, strict=True)
+    }
