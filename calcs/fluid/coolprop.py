@@ -1,4 +1,4 @@
-"""Properties from CoolProp, with the phase checked. CoolProp is slow to import, so it comes late."""
+"""Properties from CoolProp, with the phase checked. It is slow to import, so it comes late."""
 
 import math
 import re

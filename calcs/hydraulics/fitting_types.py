@@ -74,14 +74,14 @@ FITTING_TYPES = {
     "sudden-expansion": _T("Sudden expansion", passage="expansion"),
 }
 
-# Where a short name could mean several types, it means the usual one.
+# Where a short name could mean several types, it means the usual one, or the one that loses more.
 FITTING_ALIASES = {
     alias: name
     for name, aliases in {
-        "standard-elbow-90": "elbow, ell, 90 elbow, standard elbow, bend, 90 bend",
+        "standard-elbow-90": "elbow, bend",
         "standard-elbow-45": "45 elbow, 45 bend",
-        "long-radius-elbow-90": "long radius elbow",
-        "short-radius-elbow-90": "short radius elbow",
+        "long-radius-elbow-90": "long radius bend",
+        "tee-branch": "tee",
         "return-bend": "180 bend, u bend, 180 elbow",
         "tee-run": "tee through, tee straight",
         "gate-valve": "gate",

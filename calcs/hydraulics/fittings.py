@@ -28,13 +28,15 @@ _SIZE_STEPS = (9 * INCH, 15 * INCH)
 _BORES = np.array([0.269, 0.364, 0.493, 0.622, 0.824, 1.049, 1.61, 2.067, 4.026, 12.0])
 _NOMINAL_PER_BORE = np.array([0.125, 0.25, 0.375, 0.5, 0.75, 1, 1.5, 2, 4, 12]) / _BORES
 _SPELLINGS = {"lr": "long radius", "sr": "short radius", "std": "standard", "miter": "mitre"}
-_SPELLINGS |= {"disk": "disc", "deg": "", "degree": ""}
+_SPELLINGS |= {"disk": "disc", "ell": "elbow", "deg": "", "degree": ""}
 
 
 def _words(name: str) -> frozenset[str]:
     """A name without its case, punctuation, plurals or word order."""
     words = (word.removesuffix("s") for word in re.findall(r"[a-z]+|\d+", name.lower()))
-    return frozenset(" ".join(_SPELLINGS.get(word, word) for word in words).split())
+    found = frozenset(" ".join(_SPELLINGS.get(word, word) for word in words).split())
+    is_turn = found & {"elbow", "bend"} and not found & {"return", "u"}
+    return found | {"90"} if is_turn and not any(map(str.isdigit, found)) else found
 
 
 _NAMES = {_words(name): name for name in FITTING_TYPES} | {
@@ -148,7 +150,7 @@ def _resolve(given: FittingInput, method: FittingMethod) -> ResolvedFitting:
 
 
 def _passage_k(entry: FittingType, beta: float, angle: float) -> float:
-    """Crane's losses for a change of bore: on the small bore for a taper, the line's for a valve."""
+    """Crane's loss for a change of bore: on a taper's small bore, or on a valve's line bore."""
     closed, sine = 1 - beta**2, math.sin(angle / 2)
     gradual = angle <= math.pi / 4 + 1e-9
     contraction = (0.8 * sine if gradual else 0.5 * math.sqrt(sine)) * closed

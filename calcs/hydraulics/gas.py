@@ -36,20 +36,43 @@ def isothermal_flow(
     # With u = 1 − (p2/p1)² the equation is u + m·ln(1 − u) = load. Its left side peaks at 1 − m.
     m = np.square(mass_flux) / (pressure * inlet_density * (1 + weight))
     load = m * resistance + 2 * weight / (1 + weight)
-    m = np.clip(m, 1e-15, 1.0)
+    m = np.clip(m, 1e-15, 1.0)  # Keeps both logarithms finite.
     choked = (m >= 1) | (load > 1 - m + m * np.log(m))
     limit = 1 - m
     m, load = np.where(choked, 0.0, m), np.where(choked, 0.0, load)
     u = np.zeros_like(load)
     # The left side is concave, so Newton's steps climb to the subsonic root and never pass it.
+    # Each element stops by itself, so that its answer does not depend on its neighbours.
+    moving = ~choked
     for _ in range(60):
         step = (load - u - m * np.log1p(-u)) / np.maximum(1 - m / (1 - u), 1e-9)
-        u = np.minimum(u + step, limit)
-        if np.all(np.abs(step) <= 1e-12 * np.abs(u)):
+        u = np.where(moving, np.minimum(u + step, limit), u)
+        moving = moving & (np.abs(step) > 1e-12 * np.abs(u))
+        if not moving.any():
             break
     u = np.where(choked, limit, u)
     ratio = np.sqrt(1 - u)
     return GasFlow(pressure * ratio, pressure * u / (1 + ratio), choked)
+
+
+def change_of_bore(
+    pressure: Array, mass_flux: ArrayLike, new_mass_flux: ArrayLike, pressure_per_density: float
+) -> GasFlow:
+    """A change of speed with no loss, as into or out of a vessel: ln p + ρ·V²/(2·p) holds."""
+    before = np.square(mass_flux / pressure) * pressure_per_density
+    # The new ρ·V²/p is the root below 1 of m = load·exp(m).
+    load = np.square(new_mass_flux / pressure) * pressure_per_density * np.exp(-before)
+    choked = (before > 1) | ~(load <= 1 / np.e)
+    load = np.where(choked, 0.0, load)
+    after = np.zeros_like(load)
+    for _ in range(60):
+        grown = load * np.exp(after)
+        step = (grown - after) / np.maximum(1 - grown, 1e-9)
+        after = after + step
+        if np.all(step <= 1e-12 * after):
+            break
+    drop = -pressure * np.expm1(np.where(choked, 0.0, before - after) / 2)
+    return GasFlow(pressure - drop, drop, choked)
 
 
 def mach_number(
