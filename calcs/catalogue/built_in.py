@@ -92,7 +92,9 @@ def _janna_cost(rating: str, borrower: str = "") -> Json:
 
 
 def _sizes(stocked: Iterable[float], schedule: str) -> list[Json]:
-    return [{"nps": nps, "schedule": schedule} for nps in stocked]
+    # Schedule 120 starts at NPS 4.
+    small = "160" if schedule == "120" else schedule
+    return [{"nps": nps, "schedule": small if nps < 4 else schedule} for nps in stocked]
 
 
 def _carbon_steel(name: str, psig: int, schedule: str, cost: Json) -> Json:

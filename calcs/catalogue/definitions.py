@@ -11,13 +11,13 @@ from calcs.units.display import nps_label
 from calcs.units.fields import Diameter, Measured, Roughness
 
 
-def _as_text(given: object) -> object:
+def number_as_text(given: object) -> object:
     is_number = isinstance(given, int | float) and not isinstance(given, bool)
     return str(given).removesuffix(".0") if is_number else given
 
 
 # Classes and schedules are names that are often typed as numbers.
-Name = Annotated[str, Field(min_length=1, max_length=100), BeforeValidator(_as_text)]
+Name = Annotated[str, Field(min_length=1, max_length=100), BeforeValidator(number_as_text)]
 Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
 Year = Annotated[int, Field(ge=1900, le=2200)]
 Nps = Annotated[float, Field(ge=0.1, le=200)]

@@ -10,7 +10,7 @@ from calcs.economics.cost_models import NO_INDEX, FirstCosts, JannaCosts, Linear
 from calcs.errors import InputError
 from calcs.model import Model, unknown_name
 from calcs.units.parse import tidy
-from calcs.units.table import FOOT
+from calcs.units.table import FOOT, INCH
 
 CostPer = Literal["year", "metre-year", "once", "metre-once"]
 
@@ -67,11 +67,14 @@ class Prices(Model):
             return "metre-once" if per_metre else "once"
         return "metre-year" if per_metre else "year"
 
-    def capital_shares(self) -> tuple[float, float, float]:
-        """The shares of a·D^s·L that are pipe, hardware and maintenance."""
-        upkeep = self.maintenance_fraction / (self.capital_charge + self.maintenance_fraction)
-        pipe = (1 - upkeep) / (1 + self.hardware_factor)
-        return pipe, pipe * self.hardware_factor, upkeep
+    def parts(self, diameter: float, length: float, energy: float) -> CostParts:
+        price = self.pipe_price * diameter**self.exponent * length
+        return CostParts(
+            pipe=tidy(price * self.capital_charge, 7),
+            hardware=tidy(price * self.capital_charge * self.hardware_factor, 7),
+            maintenance=tidy(price * self.maintenance_fraction * (1 + self.hardware_factor), 7),
+            energy=tidy(energy, 7),
+        )
 
     def warnings(self, diameter: float) -> list[str]:
         """What to say about these prices when they are used at `diameter`."""
@@ -79,7 +82,7 @@ class Prices(Model):
         if self.largest_diameter_m is not None and diameter > self.largest_diameter_m:
             warnings.append(
                 f"A diameter of {diameter * 1000:.0f} mm is past the end of the cost data, "
-                f"{self.largest_diameter_m * 1000:.0f} mm ({self.largest_diameter_m / 0.0254:.3g} "
+                f"{self.largest_diameter_m * 1000:.0f} mm ({self.largest_diameter_m / INCH:.3g} "
                 "in); its cost is extrapolated."
             )
         return warnings

@@ -39,12 +39,9 @@ _PHASE_WORDS: dict[Phase, str] = {
 }
 _PHASES = {word: phase for phase, words in _PHASE_WORDS.items() for word in words.split()}
 
-_SMALL_DN = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 25: 1.0, 32: 1.25, 40: 1.5}
-_NPS_OF_DN: dict[float, float] = {
-    **{float(dn): nps for dn, nps in _SMALL_DN.items()},
-    **{50: 2.0, 65: 2.5, 80: 3.0, 90: 3.5, 100: 4.0, 125: 5.0},
-    **{25 * nps: float(nps) for nps in range(6, 82, 2)},
-}
+_NPS_OF_DN: dict[float, float] = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 25: 1.0}
+_NPS_OF_DN |= {32: 1.25, 40: 1.5, 50: 2.0, 65: 2.5, 80: 3.0, 90: 3.5, 100: 4.0, 125: 5.0}
+_NPS_OF_DN |= {25 * nps: float(nps) for nps in range(6, 82, 2)}
 _NOMINAL_SIZES = {nps for nps in _NPS_OF_DN.values() if nps <= 72 and nps != 50} | {0.625}
 _SIZE_SEPARATOR = re.compile(r"[,;&+x×]|\band\b|\bto\b|(?<=\")\s*/")
 _SIZE_MARKS = re.compile(r"nps|dn|nb|mm|inch(?:es)?|ins?\.?|\"|ø")
@@ -144,9 +141,10 @@ def check_field(name: str, text: str) -> str | None:
             parse_phase(text)
         elif name == "fittings":
             parse_fittings(text)
-        elif name in ("current_size", "adopted_size"):
-            if parse_size(text).nps is None and name == "adopted_size":
-                return "must be one size"
+        elif name == "current_size":
+            parse_size(text)
+        elif name == "adopted_size" and parse_size(text).nps is None:
+            return "must be one size"
     except QuantityError as error:
         return str(error)
     except InputError as error:

@@ -1,0 +1,122 @@
+"""The diameter of least total cost, for many lines at once.
+
+Every search takes a fixed number of steps, so a line's answer does not depend on its batch.
+"""
+
+import math
+
+import numpy as np
+
+from calcs.economics.runs import Runs
+from calcs.hydraulics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, Array
+
+_SECANT_STEPS = 4
+_HALF_STEP = 1e-4
+_SETTLED = 1e-5
+# At any minimum D^(s+5) goes as f times the slope of the loss. Across the transition that product
+# changes less than tenfold, so every minimum lies within this factor of any other.
+_REACH = 1.6
+_TRANSITION = (LAMINAR_LIMIT / _REACH, TURBULENT_LIMIT * _REACH)
+_GRID = np.linspace(0, 1, 33)
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_GOLDEN_STEPS = 26
+
+
+def cheapest_diameter(runs: Runs) -> Array:
+    """The global minimum of a·D^s·L + b·power, with f varying with D. One row a line.
+
+    It is NaN for a gas that chokes at every diameter, as it can in a valve of fixed Cv.
+    """
+    with np.errstate(all="ignore"):
+        log_diameter, settled = _balance(runs)
+        reynolds = runs.reynolds(np.exp(log_diameter))
+        doubtful = ~settled | ((reynolds > _TRANSITION[0]) & (reynolds < _TRANSITION[1]))
+        if runs.fittings is not None:
+            # Some valves' K steps with size, which puts steps in the cost.
+            doubtful |= runs.fittings.n_small != runs.fittings.n_large
+        rows = np.flatnonzero(doubtful)
+        if rows.size:
+            log_diameter[rows] = _search(runs.take(rows), log_diameter[rows])
+    return np.exp(log_diameter)
+
+
+def fixed_friction_diameter(runs: Runs) -> Array:
+    """The textbook iteration D^(s+5) = 40·f·ρ·Q³·b / (s·a·π²), which ignores df/dD."""
+    diameter = _textbook_diameter(runs, 0.02)
+    for _ in range(40):
+        diameter = _textbook_diameter(runs, runs.friction(diameter).factor)
+    return diameter
+
+
+def _textbook_diameter(runs: Runs, friction: Array | float) -> Array:
+    pull = 40 * friction * runs.density * runs.flow**3 * runs.power_price
+    return (pull / (runs.exponent * runs.capital * math.pi**2)) ** (1 / (runs.exponent + 5))
+
+
+def _balance(runs: Runs) -> tuple[Array, Array]:
+    """ln D where the energy saved by a wider pipe equals its extra cost, and whether it settled.
+
+    The logarithm of that ratio is almost straight in ln D, so a few secant steps find its root.
+    """
+
+    def imbalance(x: Array) -> Array:
+        narrower, wider = np.exp(x - _HALF_STEP), np.exp(x + _HALF_STEP)
+        saved = runs.friction_cost(narrower) - runs.friction_cost(wider)
+        spent = 2 * _HALF_STEP * runs.exponent * runs.capital_cost(np.exp(x))
+        return np.log(saved / spent)
+
+    start = _textbook_diameter(runs, 0.02)
+    x = np.log(_textbook_diameter(runs, runs.friction(start).factor))
+    slope, excess = runs.exponent + 5, imbalance(x)
+    for _ in range(_SECANT_STEPS - 1):
+        step = np.where(np.isfinite(excess), excess / slope, 0.0)
+        x, before, excess = x + step, excess, imbalance(x + step)
+        measured = (before - excess) / step
+        slope = np.where((np.abs(step) > 1e-7) & (measured > 3), measured, slope)
+    settled = np.abs(excess / slope) < _SETTLED
+    return np.where(settled, x + excess / slope, x), settled
+
+
+def _search(runs: Runs, estimate: Array) -> Array:
+    """Scan around `estimate`, then close in on the two lowest dips and keep the lower."""
+    low, high = estimate - math.log(_REACH), estimate + math.log(_REACH)
+    # A gas may choke at the estimate; its optimum then lies a little above the choking bore.
+    for _ in range(60):
+        falling = ~(_total(runs, high) > _total(runs, high - 0.1))
+        rising = _total(runs, low) < _total(runs, low + 0.1)
+        shift = 0.4 * np.where(falling, 1, -1 * rising)
+        if not shift.any():
+            break
+        low, high = low + shift, high + shift
+    grid = low + (high - low) * _GRID
+    cost = _total(runs, grid)
+    padded = np.pad(cost, ((0, 0), (1, 1)), constant_values=np.inf)
+    dips = np.where((cost <= padded[:, :-2]) & (cost < padded[:, 2:]), cost, np.inf)
+    order = np.argsort(dips, axis=1, kind="stable")
+    spacing = (high - low) * _GRID[1]
+    best = _golden(runs, np.take_along_axis(grid, order[:, :1], axis=1), spacing)
+    rows = np.flatnonzero(np.isfinite(np.take_along_axis(dips, order[:, 1:2], axis=1)))
+    if rows.size:
+        twins = runs.take(rows)
+        other = _golden(twins, grid[rows, order[rows, 1], None], spacing[rows])
+        best[rows] = np.where(_total(twins, other) < _total(twins, best[rows]), other, best[rows])
+    return np.where(np.isfinite(_total(runs, best)), best, np.nan)
+
+
+def _golden(runs: Runs, centre: Array, spacing: Array) -> Array:
+    low, width = centre - spacing, 2 * spacing
+    left = _total(runs, low + (1 - _GOLDEN) * width)
+    right = _total(runs, low + _GOLDEN * width)
+    for _ in range(_GOLDEN_STEPS):
+        # A tie goes right, away from bores that choke.
+        go_left = left < right
+        low = np.where(go_left, low, low + (1 - _GOLDEN) * width)
+        width = width * _GOLDEN
+        fresh = _total(runs, low + np.where(go_left, 1 - _GOLDEN, _GOLDEN) * width)
+        left, right = np.where(go_left, fresh, right), np.where(go_left, left, fresh)
+    return low + np.where(left < right, 1 - _GOLDEN, _GOLDEN) * width
+
+
+def _total(runs: Runs, log_diameter: Array) -> Array:
+    diameter = np.exp(log_diameter)
+    return runs.capital_cost(diameter) + runs.friction_cost(diameter)

@@ -1,0 +1,45 @@
+"""The sizes of a pipe class that a calculation tries."""
+
+from collections.abc import Iterable
+
+from calcs.catalogue.definitions import PipeClassDefinition
+from calcs.model import Model
+
+
+class Stock(Model):
+    """Columns, smallest size first. `unstocked` sizes are rated but never recommended.
+
+    `notes`, by NPS, say what stood in for a schedule that is not made in that size.
+    """
+
+    pipe_class: str
+    nps: list[float]
+    schedule: list[str]
+    inner_diameter_m: list[float]
+    unstocked: list[float]
+    notes: dict[str, str]
+
+    def notes_on(self, nps: float) -> list[str]:
+        note = self.notes.get(f"{nps:g}")
+        return [note] if note else []
+
+
+def resolve_stock(
+    name: str, pipe_class: PipeClassDefinition, schedule: str | None, also: Iterable[float] = ()
+) -> Stock:
+    """The stocked sizes, and those of `also` that are in the class's table.
+
+    An unknown schedule raises QuantityError.
+    """
+    stocked = pipe_class.bores(schedule)
+    others = sorted(set(also) - {bore.nps for bore in stocked})
+    unstocked = [bore for nps in others if (bore := pipe_class.bore(nps, schedule))]
+    bores = sorted(stocked + unstocked)
+    return Stock(
+        pipe_class=name,
+        nps=[bore.nps for bore in bores],
+        schedule=[bore.schedule for bore in bores],
+        inner_diameter_m=[bore.inner_diameter_m for bore in bores],
+        unstocked=[bore.nps for bore in unstocked],
+        notes={f"{bore.nps:g}": bore.note for bore in bores if bore.note},
+    )

@@ -1,0 +1,350 @@
+"""The parts of a report that every costed run has: inputs, working, cost parts and cost curve."""
+
+import math
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from calcs.economics.prices import CostParts, Prices
+from calcs.economics.runs import Run, Runs
+from calcs.economics.stock import Stock
+from calcs.fluid.report import fluid_facts
+from calcs.fluid.resolve import TYPED
+from calcs.hydraulics.fittings import FittingSums
+from calcs.hydraulics.friction import EQUATIONS, regime
+from calcs.report.blocks import Axis, Chart, Column, Fact, Series, Step, Table
+from calcs.units.display import Display, nps_label, significant
+from calcs.units.table import FOOT, GRAVITY
+
+IN_SI = "The working is in SI units, with pressures absolute."
+_PER = {"year": "/yr", "metre-year": "/(m·yr)", "once": "", "metre-once": "/m"}
+_MODEL_NAMES = {
+    "janna": "Darby and Melson, refined by Janna",
+    "linear": "Linear",
+    "first-cost": "First cost of pump and pipe",
+}
+
+
+class Money(NamedTuple):
+    """How a run's costs are shown. Costs per metre are per foot for a reader in US units."""
+
+    unit: str
+    scale: float
+
+    @classmethod
+    def of(cls, run: Run, display: Display) -> "Money":
+        per = _PER[run.prices.cost_per(run.length_m is None)]
+        if run.length_m is None and display.system == "US":
+            return cls(run.prices.currency + per.replace("m", "ft"), FOOT)
+        return cls(run.prices.currency + per, 1.0)
+
+    def number(self, cost: float) -> str:
+        return significant(cost * self.scale)
+
+    def text(self, cost: float) -> str:
+        return f"{self.number(cost)} {self.unit}"
+
+
+class Marks(NamedTuple):
+    """Sizes to mark on a cost curve: each is its NPS, bore and cost."""
+
+    name: str
+    style: Literal["points", "open-points", "highlight"]
+    sizes: list[tuple[float, float, float]]
+
+
+def figure(value: float) -> str:
+    """A number as it is put into an equation."""
+    return significant(value, 5).replace("-", "−")
+
+
+def cost_title(run: Run) -> str:
+    return "First cost" if run.prices.type == "first-cost" else "Yearly cost"
+
+
+def size_name(stock: Stock, position: int) -> str:
+    schedule = stock.schedule[position]
+    wall = {"special": ", special wall", "": ""}.get(schedule, f", schedule {schedule}")
+    return f"NPS {nps_label(stock.nps[position])}{wall}"
+
+
+def run_facts(run: Run, display: Display) -> list[Fact]:
+    flow = Fact("Flow, Q", display.text(run.flow_m3_s, "volume_flow"), run.sources["flow_m3_s"])
+    mass_flow = display.text(run.flow_m3_s * run.fluid.density_kg_m3, "mass_flow")
+    facts = [*fluid_facts(run.fluid, display), flow, Fact("Mass flow", mass_flow, "ρ·Q")]
+    if run.length_m is None:
+        facts.append(Fact("Length, L", "1 m", "none given"))
+    else:
+        facts.append(Fact("Length, L", display.text(run.length_m, "length"), TYPED))
+    if run.rise_m:
+        facts.append(Fact("Rise", display.text(run.rise_m, "length"), TYPED))
+    facts += [Fact("Fitting", f"{each.count} × {each.label}", TYPED) for each in run.fittings]
+    roughness = display.text(run.roughness_m, "diameter")
+    return [*facts, Fact("Roughness, ε", roughness, run.sources.get("roughness_m", "pipe class"))]
+
+
+def price_facts(prices: Prices, source: str, display: Display) -> list[Fact]:
+    """`source` is where the cost model came from."""
+    display = Display(display.system, prices.currency)
+    rows = [("Cost model", _MODEL_NAMES[prices.type])]
+    janna, table = prices.janna, []
+    if janna is None:
+        power = display.text(prices.power_price_per_w, "price_per_power")
+        rows.append(
+            ("Pipe price", display.text(prices.pipe_price, "price_per_diameter_and_length"))
+        )
+        if prices.type == "linear":
+            rows.append(("Capital charge", f"{figure(prices.capital_charge)} a year"))
+        rows.append(("Pumping cost a year" if prices.type == "linear" else "Pump price", power))
+    else:
+        rows += [
+            ("Energy price", f"{figure(janna.energy_price_per_kwh)} {prices.currency}/kWh"),
+            ("Running time", f"{figure(janna.hours_per_year)} h/yr"),
+            ("Pump efficiency, η", _percent(janna.pump_efficiency)),
+            ("Interest rate, i", _percent(janna.interest_rate)),
+            ("Life, n", f"{figure(janna.life_years)} yr"),
+            ("Maintenance, m", f"{_percent(prices.maintenance_fraction)} a year"),
+            ("Hardware factor, F", figure(prices.hardware_factor)),
+            ("Install year", str(janna.install_year)),
+        ]
+        if janna.table_currency != prices.currency:
+            rate = f"{figure(janna.exchange_rate)} {prices.currency}/{janna.table_currency}"
+            rows.append(("Exchange rate", rate))
+        c1 = f"{figure(janna.c1)} {janna.table_currency}/{janna.length_unit}^(s+1)"
+        table = [
+            Fact(f"C1, in {janna.base_year}", c1, janna.source or "pipe class"),
+            Fact("Exponent, s", figure(prices.exponent), janna.source or "pipe class"),
+        ]
+    return [Fact(label, value, source) for label, value in rows] + table
+
+
+def _percent(fraction: float) -> str:
+    return f"{figure(fraction * 100)} %"
+
+
+def price_steps(prices: Prices) -> list[Step]:
+    """From the cost model to a and b."""
+    year = "" if prices.type == "first-cost" else "·yr"
+    a = f"{figure(prices.capital_coefficient)} {prices.currency}/(m^(s+1){year})"
+    b = f"{figure(prices.power_price_per_w)} {prices.currency}/{f'(W{year})' if year else 'W'}"
+    price, charge, janna = figure(prices.pipe_price), figure(prices.capital_charge), prices.janna
+    if janna is None:
+        equation, values = "capital charge × pipe price", f"{charge} × {price}"
+        if not year:
+            equation, values = "pipe price", price
+        return [
+            Step("Capital coefficient", f"a = {equation}, s = 1", values, a),
+            Step("Price of power", f"b = {'pumping cost' if year else 'pump price'}", "", b),
+        ]
+    i, n = figure(janna.interest_rate), figure(janna.life_years)
+    recovery = ("i / (1 − (1 + i)^−n)", f"{i} / (1 − (1 + {i})^−{n})")
+    if not janna.interest_rate:
+        recovery = ("1 / n", f"1 / {n}")
+    factors = [("C1", figure(janna.c1)), ("E", figure(janna.escalation))]
+    if janna.table_currency != prices.currency:
+        factors.append(("exchange rate", figure(janna.exchange_rate)))
+    equation, values = (" × ".join(part) for part in zip(*factors, strict=True))
+    if janna.length_unit == "ft":
+        equation += " / 0.3048^(s+1)"
+        values += f" / 0.3048^{figure(prices.exponent + 1)}"
+    upkeep, hardware = figure(prices.maintenance_fraction), figure(prices.hardware_factor)
+    energy = (janna.energy_price_per_kwh, janna.hours_per_year, janna.pump_efficiency)
+    return [
+        Step("Capital recovery factor", f"CRF = {recovery[0]}", recovery[1], charge),
+        Step(
+            "Escalation",
+            f"E = prices of {janna.install_year} / prices of {janna.base_year}",
+            janna.escalation_working,
+            figure(janna.escalation),
+        ),
+        Step("Pipe price", f"C = {equation}", values, f"{price} {prices.currency}/m^(s+1)"),
+        Step(
+            "Capital coefficient",
+            "a = (CRF + m)·(1 + F)·C",
+            f"({charge} + {upkeep}) × (1 + {hardware}) × {price}",
+            a,
+        ),
+        Step(
+            "Price of power",
+            "b = energy price × hours / (1000·η)",
+            "{} × {} / (1000 × {})".format(*map(figure, energy)),
+            b,
+        ),
+    ]
+
+
+def diameter_steps(run: Run, runs: Runs, diameter: float) -> list[Step]:
+    """From the flow to the total cost, at one diameter. `runs` is `run` as arrays."""
+    bore = np.array([[diameter]])
+    friction = runs.friction(bore)
+    velocity, reynolds, factor, resistance, head = (part.item() for part in friction)
+    d, v, f, length = figure(diameter), figure(velocity), figure(factor), figure(run.length_m or 1)
+    rho, mu = figure(run.fluid.density_kg_m3), figure(run.fluid.viscosity_pa_s)
+    steps = [
+        Step(
+            "Velocity", "V = 4·Q / (π·D²)", f"4 × {figure(run.flow_m3_s)} / (π × {d}²)", f"{v} m/s"
+        ),
+        Step(
+            "Reynolds number",
+            "Re = ρ·V·D / μ",
+            f"{rho} × {v} × {d} / {mu}",
+            f"{figure(reynolds)}, {regime(reynolds)}",
+        ),
+        Step("Friction factor", *_friction_working(run, runs, diameter, reynolds), f),
+        Step(
+            "Friction gradient",
+            "f/D · ρ·V²/2",
+            f"{f} / {d} × {rho} × {v}² / 2",
+            f"{figure(factor / diameter * head)} Pa/m",
+        ),
+    ]
+    losses = [
+        (each.count, FittingSums.of([each]).total(diameter, run.roughness_m, reynolds).item())
+        for each in run.fittings
+    ]
+    total_k = figure(sum(k for _, k in losses))
+    if losses:
+        terms = " + ".join(f"{count} × {figure(k / count)}" for count, k in losses)
+        steps.append(Step("Fittings", "ΣK, in the order of the inputs", terms, total_k))
+    sums = f"{f} × {length} / {d} + {total_k}"
+    steps.append(Step("Resistance", "N = f·L/D + ΣK", sums, figure(resistance)))
+    drop, power = runs.pressure_drop(friction).item(), runs.friction_power(friction).item()
+    steps += (_gas_steps if run.fluid.compressible else _liquid_steps)(
+        run, velocity, resistance, drop, power
+    )
+    if run.rise_m > 0:
+        lift = runs.lift_power().item()
+        values = f"{figure(power)} + {rho} × {GRAVITY} × {figure(run.flow_m3_s)} × "
+        power += lift
+        values += figure(run.rise_m)
+        steps.append(Step("With the lift", "P + ρ·g·Q·rise", values, f"{figure(power)} W"))
+    prices = run.prices
+    a, s, b = map(figure, (prices.capital_coefficient, prices.exponent, prices.power_price_per_w))
+    total = runs.capital_cost(bore).item() + prices.power_price_per_w * power
+    values = f"{a} × {d}^{s} × {length} + {b} × {figure(power)}"
+    return [
+        *steps,
+        Step(cost_title(run), "a·D^s·L + b·P", values, Money.of(run, Display()).text(total)),
+    ]
+
+
+def _friction_working(run: Run, runs: Runs, diameter: float, reynolds: float) -> tuple[str, str]:
+    if runs.fixed_friction is not None:
+        return "f, as given", ""
+    if regime(reynolds) == "laminar":
+        return "f = 64 / Re", f"64 / {figure(reynolds)}"
+    equation = EQUATIONS[run.friction]
+    if regime(reynolds) == "transitional":
+        equation = f"A smooth blend from 64/Re at Re 2000 to {run.friction.title()} at Re 4000"
+    return equation, f"ε/D = {figure(run.roughness_m / diameter)}, Re = {figure(reynolds)}"
+
+
+def _liquid_steps(
+    run: Run, velocity: float, resistance: float, drop: float, power: float
+) -> list[Step]:
+    rho, loss = figure(run.fluid.density_kg_m3), figure(power / run.flow_m3_s)
+    values = f"{figure(resistance)} × {rho} × {figure(velocity)}² / 2"
+    steps = [Step("Friction loss", "Δpf = N·ρ·V²/2", values, f"{loss} Pa")]
+    if run.rise_m:
+        values = f"{loss} + {rho} × {GRAVITY} × {figure(run.rise_m)}"
+        steps.append(Step("Pressure drop", "Δp = Δpf + ρ·g·rise", values, f"{figure(drop)} Pa"))
+    values = f"{figure(run.flow_m3_s)} × {loss}"
+    return [*steps, Step("Hydraulic power", "P = Q·Δpf", values, f"{figure(power)} W")]
+
+
+def _gas_steps(
+    run: Run, velocity: float, resistance: float, drop: float, power: float
+) -> list[Step]:
+    inlet, density = run.fluid.pressure_pa or 0.0, run.fluid.density_kg_m3
+    p1, rho, flux = figure(inlet), figure(density), figure(density * velocity)
+    level = inlet * -math.expm1(-power / (inlet * run.flow_m3_s))
+    steps = [
+        Step("Mass flux", "G = ρ·V", f"{rho} × {figure(velocity)}", f"{flux} kg/(m²·s)"),
+        Step(
+            "Friction loss, isothermal",
+            "p1² − p2² = G²·(p1/ρ)·(N + 2·ln(p1/p2)), Δpf = p1 − p2",
+            f"{p1}² − p2² = {flux}² × {p1} / {rho} × ({figure(resistance)} + 2·ln({p1}/p2))",
+            f"{figure(level)} Pa",
+        ),
+    ]
+    if run.rise_m:
+        equation = "The same, adding (p1² + p2²)·tanh(g·rise·ρ/p1) on the right"
+        values = f"rise = {figure(run.rise_m)}"
+        steps.append(Step("Pressure drop", equation, values, f"{figure(drop)} Pa"))
+    values = f"{p1} × {figure(run.flow_m3_s)} × ln({p1} / ({p1} − {figure(level)}))"
+    return [*steps, Step("Isothermal power", "P = p1·Q·ln(p1/p2)", values, f"{figure(power)} W")]
+
+
+def parts_table(run: Run, parts: CostParts, money: Money) -> Table:
+    janna = run.prices.janna is not None
+    rows = [("Pipe", "CRF·C·D^s·L" if janna else "a·D·L", parts.pipe)]
+    if janna:
+        rows.append(("Hardware", "F × pipe", parts.hardware))
+        rows.append(("Maintenance", "m·(1 + F)·C·D^s·L", parts.maintenance))
+    rows.append((_energy_name(run), "b·P", parts.energy))
+    total = sum(cost for _, _, cost in rows)
+    rows.append(("Total", "", total))
+    return Table(
+        [
+            Column("Part", numeric=False),
+            Column("From", numeric=False),
+            Column(cost_title(run), money.unit),
+            Column("Share", "%"),
+        ],
+        [
+            [name, rule, money.number(cost), f"{100 * cost / total:.1f}"]
+            for name, rule, cost in rows
+        ],
+        marked=[len(rows) - 1],
+    )
+
+
+def _energy_name(run: Run) -> str:
+    return "Pump" if run.prices.type == "first-cost" else "Energy"
+
+
+def cost_chart(
+    run: Run,
+    runs: Runs,
+    optimum: float,
+    shown: Iterable[float],
+    marks: Iterable[Marks],
+    display: Display,
+) -> Chart:
+    """Capital, energy and total against diameter, wide enough for the diameters `shown`."""
+    money, diameters = Money.of(run, display), np.array([[optimum, *shown]])
+
+    def costs(diameter: np.ndarray) -> np.ndarray:
+        capital, energy = runs.capital_cost(diameter), runs.energy_cost(runs.friction(diameter))
+        return np.concatenate([capital + energy, capital, energy]) * money.scale
+
+    def across(values: Iterable[float]) -> list[float]:
+        return [display.convert(float(value), "diameter") for value in values]
+
+    low, high = min(optimum * 0.5, diameters.min() * 0.85), max(optimum * 2, diameters.max() * 1.15)
+    grid = np.geomspace(low, high, 120)
+    curves, totals = costs(grid[None, :]), costs(diameters)[0]
+    # The energy of a small pipe is beyond any scale that shows the minimum.
+    top = 1.12 * max(curves[0, -1], min(totals.max(), 4 * totals[0]))
+    near = curves[2] < 20 * top
+    series = [
+        Series(name, across(grid[keep]), curve[keep].tolist())
+        for name, curve, keep in zip(
+            ("Total", "Capital", _energy_name(run)), curves, (near, grid > 0, near), strict=True
+        )
+    ]
+    for name, style, sizes in marks:
+        inside = [size for size in sizes if low <= size[1] <= high]
+        heights = [cost * money.scale for _, _, cost in inside]
+        labels = [nps_label(nps) for nps, _, _ in inside]
+        series.append(Series(name, across(size[1] for size in inside), heights, style, labels))
+    name = f"Optimum, {display.text(optimum, 'diameter')}"
+    series.insert(3, Series(name, across([optimum]), [float(totals[0])], "points"))
+    left, right = across([low, high])
+    return Chart(
+        f"{cost_title(run)} against inner diameter",
+        Axis(f"Inner diameter, {display.unit('diameter')}", limits=(left, right)),
+        Axis(f"{cost_title(run)}, {money.unit}", limits=(0.0, float(top))),
+        [each for each in series if each.x],
+    )

@@ -1,0 +1,279 @@
+"""A line's page and calculation sheet."""
+
+import math
+
+import numpy as np
+
+from calcs.economics.working import (
+    IN_SI,
+    Marks,
+    Money,
+    cost_chart,
+    cost_title,
+    diameter_steps,
+    parts_table,
+    price_facts,
+    price_steps,
+    run_facts,
+    size_name,
+)
+from calcs.fluid.resolve import TYPED
+from calcs.report.blocks import (
+    Block,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Paragraph,
+    Report,
+    Section,
+    Steps,
+    Table,
+)
+from calcs.sizing.kernel import Batch, size_batch
+from calcs.sizing.models import GOVERNING_LABELS, LIMIT_LABELS, LineResult, ResolvedLine
+from calcs.sizing.resolve import BASIS
+from calcs.sizing.results import limits_in_words
+from calcs.units.display import Display, nps_label, significant
+
+# These labels name a quantity rather than its limit.
+_UNNAMED_LIMITS = ("max_gradient", "max_rho_v2", "max_mach")
+_MEASURES = {
+    "max_velocity": "velocity",
+    "max_gradient": "gradient",
+    "max_rho_v2": "momentum_flux",
+    "erosional_velocity": "velocity",
+    "available_pressure_drop": "pressure",
+    "min_velocity": "velocity",
+}
+
+
+def line_report(line: ResolvedLine, result: LineResult, display: Display) -> Report:
+    batch, money = Batch.of([line]), Money.of(line, display)
+    why: list[Block] = [Paragraph(text) for text in _reasons(line, result, display)]
+    if result.nps is not None and batch.limits:
+        why += _limits_at_size(line, batch, line.stock.nps.index(result.nps), display)
+    sections = [Section("Why this size" if result.nps else "Why no size passes", why)]
+    costs: list[Block] = []
+    if result.economic_diameter_m:
+        costs.append(_chart(line, result, batch, result.economic_diameter_m, display))
+    if result.cost_parts:
+        costs.append(parts_table(line, result.cost_parts, money))
+    if costs:
+        sections.append(Section(cost_title(line), costs))
+    sections.append(Section("Sizes considered", _sizes(line, result, display)))
+    sections.append(Section("Inputs", [Facts(_inputs(line, display))]))
+    steps, lead = price_steps(line.prices), IN_SI
+    if result.nps and result.inner_diameter_m:
+        steps += diameter_steps(line, batch.runs, result.inner_diameter_m)
+        lead = f"At NPS {nps_label(result.nps)} and normal flow. {IN_SI}"
+    sections.append(Section("Working", [Paragraph(lead), Steps(steps)]))
+    return Report(_headline(line, result, display), sections, result.warnings, result.assumptions)
+
+
+def _headline(line: ResolvedLine, result: LineResult, display: Display) -> list[Fact]:
+    money = Money.of(line, display)
+    if result.nps is None:
+        facts = [Fact("Size", "None passes")]
+        if result.conflicts:
+            facts.append(Fact("Limits at fault", _sentence(limits_in_words(result.conflicts))))
+    else:
+        facts = [
+            Fact("Size", size_name(line.stock, line.stock.nps.index(result.nps))),
+            Fact("Governed by", _sentence(GOVERNING_LABELS[result.governing or ""])),
+            Fact("Velocity", display.text(result.velocity_m_s or 0, "velocity", 3)),
+            Fact("Friction gradient", display.text(result.gradient_pa_m or 0, "gradient", 3)),
+            Fact(cost_title(line), money.text(result.annual_cost or 0)),
+        ]
+    if result.economic_diameter_m:
+        facts.append(
+            Fact("Economic diameter", display.text(result.economic_diameter_m, "diameter"))
+        )
+    return facts
+
+
+def _sentence(words: str) -> str:
+    return words[0].upper() + words[1:] if words.isascii() else words
+
+
+def _reasons(line: ResolvedLine, result: LineResult, display: Display) -> list[str]:
+    money, reasons = Money.of(line, display), []
+    if result.recommended_nps is None:
+        reasons.append(
+            f"No stocked size of class {line.stock.pipe_class} passes every limit of the "
+            f"'{line.criteria.name}' criteria and of the line. At fault: "
+            f"{limits_in_words(result.conflicts)}."
+        )
+    else:
+        reasons.append(_recommendation(line, result, result.recommended_nps, money))
+    if line.adopted_nps:
+        adoption = f"NPS {nps_label(line.adopted_nps)} is adopted"
+        if result.adoption_cost:
+            more = "more" if result.adoption_cost > 0 else "less"
+            adoption += f" instead, and costs {money.text(abs(result.adoption_cost))} {more}"
+        elif result.nps is None:
+            adoption += ", but the gas chokes in it"
+        reasons.append(f"{adoption}. Reason: {line.adoption_reason}")
+    if line.current_nps in line.stock.nps:
+        reasons.append(_present(line, result, line.stock.nps.index(line.current_nps), display))
+    return reasons
+
+
+def _recommendation(line: ResolvedLine, result: LineResult, nps: float, money: Money) -> str:
+    sizes, governing = result.candidates, result.recommended_governing
+    size, criteria = f"NPS {nps_label(nps)}", f"the '{line.criteria.name}' criteria"
+    if governing == "economic":
+        return f"{size} costs least of all the stocked sizes, and passes {criteria}."
+    if governing == "smallest_stocked":
+        return f"{size} is the smallest stocked size, and passes {criteria}."
+    stocked = [at for at, each in enumerate(sizes.nps) if each not in line.stock.unstocked]
+    chosen = sizes.nps.index(nps)
+    if line.criteria.mode == "smallest":
+        rival = max(at for at in stocked if at < chosen)
+        return (
+            f"{size} is the smallest stocked size that passes {criteria}. The next size down, "
+            f"NPS {nps_label(sizes.nps[rival])}, fails on {limits_in_words(sizes.fails[rival])}."
+        )
+    costs = {at: cost for at in stocked if (cost := sizes.annual_cost[at]) is not None}
+    cheaper = [at for at, cost in costs.items() if cost <= costs[chosen] and sizes.fails[at]]
+    rival = min(cheaper, key=lambda at: abs(at - chosen))
+    return (
+        f"{size} is the cheapest stocked size that passes {criteria}. "
+        f"NPS {nps_label(sizes.nps[rival])} would cost {money.text(costs[chosen] - costs[rival])} "
+        f"less, but fails on {limits_in_words(sizes.fails[rival])}."
+    )
+
+
+def _present(line: ResolvedLine, result: LineResult, at: int, display: Display) -> str:
+    sizes, money = result.candidates, Money.of(line, display)
+    name = f"The present size, NPS {nps_label(sizes.nps[at])},"
+    if sizes.nps[at] == result.nps:
+        return f"{name} needs no change."
+    verdict = f"fails on {limits_in_words(sizes.fails[at])}" if sizes.fails[at] else "passes"
+    words = (
+        f"{name} runs at {display.text(sizes.velocity_m_s[at], 'velocity', 3)} and "
+        f"{display.text(sizes.gradient_pa_m[at], 'gradient', 3)}; it {verdict}."
+    )
+    if result.annual_saving is None:
+        return words
+    effect = "saves" if result.annual_saving >= 0 else "costs a further"
+    return (
+        f"{words} Changing it {effect} {money.text(abs(result.annual_saving))}, "
+        "with both sizes costed as new pipe."
+    )
+
+
+def _limit_text(name: str, value: float, display: Display) -> str:
+    if not math.isfinite(value):
+        return "choked"
+    if name == "min_nps":
+        return f"NPS {nps_label(value)}"
+    return display.text(value, _MEASURES[name]) if name in _MEASURES else significant(value, 3)
+
+
+def _limits_at_size(line: ResolvedLine, batch: Batch, at: int, display: Display) -> list[Block]:
+    rows, failed = [], []
+    for name, check in size_batch(batch).checks.items():
+        value, limit = (float(np.broadcast_to(part, batch.bores.shape)[0, at]) for part in check)
+        fails = value < limit if name.startswith("min") else value > limit
+        texts = [_limit_text(name, number, display) for number in (limit, value)]
+        failed += [len(rows)] if fails else []
+        rows.append([_sentence(LIMIT_LABELS[name]), *texts, "Fails" if fails else "Passes"])
+    size = Column(f"At NPS {nps_label(line.stock.nps[at])}")
+    columns = [Column("Limit", numeric=False), Column("Allowed"), size, Column("Result", "", False)]
+    where = []
+    if line.criteria.design_margin != 1:
+        where.append(f"at {significant(line.criteria.design_margin)} times the normal flow")
+    if line.fluid.compressible:
+        where.append("at the end of the line where the gas is fastest")
+    note = f"Upper limits apply {' and '.join(where)}."
+    if line.criteria.max_mach and not line.fluid.heat_capacity_ratio:
+        note += " The gas's γ is not known; taking it as 1 gives the largest Mach number."
+    return [Table(columns, rows, failed), *([Paragraph(note)] if where else [])]
+
+
+def _chart(
+    line: ResolvedLine, result: LineResult, batch: Batch, optimum: float, display: Display
+) -> Chart:
+    stock, sizes = line.stock, result.candidates
+    passing = Marks("Sizes that pass (NPS)", "points", [])
+    failing = Marks("Sizes that fail", "open-points", [])
+    chosen = Marks("Adopted" if line.adopted_nps else "Chosen", "highlight", [])
+    shown = []
+    for nps, bore, cost, fails in zip(
+        stock.nps, stock.inner_diameter_m, sizes.annual_cost, sizes.fails, strict=True
+    ):
+        if cost is not None:
+            marks = chosen if nps == result.nps else failing if fails else passing
+            marks.sizes.append((nps, bore, cost))
+            if nps in (result.nps, result.recommended_nps):
+                shown.append(bore)
+    return cost_chart(line, batch.runs, optimum, shown, [chosen, passing, failing], display)
+
+
+def _sizes(line: ResolvedLine, result: LineResult, display: Display) -> list[Block]:
+    stock, sizes, money = line.stock, result.candidates, Money.of(line, display)
+    columns = [
+        Column("NPS"),
+        Column("Schedule"),
+        Column("Bore", display.unit("diameter")),
+        Column("Velocity", display.unit("velocity")),
+        Column("Gradient", display.unit("gradient")),
+        Column("Pressure drop", display.unit("pressure")),
+        Column(cost_title(line), money.unit),
+        Column("Result", numeric=False),
+    ]
+    rows = []
+    for at, nps in enumerate(stock.nps):
+        drop, cost, fails = sizes.pressure_drop_pa[at], sizes.annual_cost[at], sizes.fails[at]
+        roles = {
+            "Adopted": nps == line.adopted_nps,
+            "Recommended" if line.adopted_nps else "Chosen": nps == result.recommended_nps,
+            "Present": nps == line.current_nps,
+            "Not stocked": nps in stock.unstocked,
+        }
+        words = [role for role, holds in roles.items() if holds]
+        words.append(f"Fails on {limits_in_words(fails)}" if fails else "Passes")
+        rows.append(
+            [
+                nps_label(nps),
+                stock.schedule[at],
+                display.number(stock.inner_diameter_m[at], "diameter"),
+                display.number(sizes.velocity_m_s[at], "velocity", 3),
+                display.number(sizes.gradient_pa_m[at], "gradient", 3),
+                "choked" if drop is None else display.number(drop, "pressure", 3),
+                "choked" if cost is None else money.number(cost),
+                ". ".join(words),
+            ]
+        )
+    if line.length_m is None:
+        del columns[5]
+        rows = [row[:5] + row[6:] for row in rows]
+    marked = [at for at, nps in enumerate(stock.nps) if nps == result.nps]
+    note = " ".join(["Figures are at normal flow and at the inlet.", *stock.notes.values()])
+    return [Table(columns, rows, marked), Paragraph(note)]
+
+
+def _inputs(line: ResolvedLine, display: Display) -> list[Fact]:
+    criteria, sources = line.criteria, line.sources
+    schedules = ", ".join(dict.fromkeys(filter(None, line.stock.schedule))) or "own bores"
+    facts = [
+        *run_facts(line, display),
+        Fact("Pipe class", line.stock.pipe_class, sources["pipe_class"]),
+        Fact("Schedules", schedules, sources["schedule"]),
+        Fact("Friction correlation", line.friction.title(), BASIS),
+        Fact("Criteria set", criteria.name, sources["criteria"]),
+        Fact("Mode", criteria.mode, BASIS),
+        Fact("Design margin", significant(criteria.design_margin), BASIS),
+    ]
+    for name, limit in Batch.of([line]).limits.items():
+        if name == "erosional_velocity":
+            facts.append(Fact("Erosional constant, C", significant(limit.item()), BASIS))
+        else:
+            source = TYPED if name == "available_pressure_drop" else BASIS
+            label = _sentence(LIMIT_LABELS[name]) + (" limit" if name in _UNNAMED_LIMITS else "")
+            facts.append(Fact(label, _limit_text(name, limit.item(), display), source))
+    for label, nps in (("Present size", line.current_nps), ("Adopted size", line.adopted_nps)):
+        if nps:
+            facts.append(Fact(label, f"NPS {nps_label(nps)}", TYPED))
+    return facts + price_facts(line.prices, BASIS, display)
