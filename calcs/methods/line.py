@@ -1,0 +1,182 @@
+"""A line of segments in series: the input that every single-line kind shares."""
+
+import math
+from typing import Any, Literal
+
+from pydantic import Field
+
+from calcs.context import Context
+from calcs.errors import InputError
+from calcs.fluid.properties import bara
+from calcs.fluid.resolve import (
+    TYPED,
+    FluidInput,
+    ResolvedFluid,
+    flow_assumptions,
+    resolve_fluid,
+    volume_flow,
+)
+from calcs.hydraulics.fittings import FittingMethod
+from calcs.hydraulics.friction import Correlation
+from calcs.methods.segment import Segment, SegmentInput, resolve_segment
+from calcs.model import Model
+from calcs.units.fields import Elevation, PointPressure, PressureDifference
+from calcs.units.parse import Quantity, tidy
+
+End = Literal["moving", "still"]
+MOST_SEGMENTS = 50
+
+
+class PipeworkInput(Model):
+    fluid: FluidInput
+    segments: list[SegmentInput] = Field(
+        min_length=1, max_length=MOST_SEGMENTS, description="In series, from the inlet"
+    )
+    rise: Elevation | None = Field(None, description="Outlet less inlet; negative for a fall")
+    friction: Correlation | None = Field(
+        None, title="Friction correlation", description="Unless given, the project's, or Colebrook"
+    )
+    friction_factor: float | None = Field(
+        None, ge=1e-4, le=1e4, strict=True, description="Fixes Darcy's f, as by hand"
+    )
+    fitting_method: FittingMethod = Field("crane", description="3-K allows for laminar flow")
+
+
+class LineInput(PipeworkInput):
+    inlet: End = Field("moving", description="Moving: in the pipe. Still: a tank's surface.")
+    outlet: End = Field(
+        "moving", description="Moving: in the pipe, or a free jet. Still: a tank's surface."
+    )
+
+
+class DrivenLineInput(LineInput):
+    """A line with pressure to spend. With neither key, both ends are at one pressure."""
+
+    pressure_drop: PressureDifference | None = Field(
+        None, title="Available pressure drop", description="Inlet pressure less outlet pressure"
+    )
+    outlet_pressure: PointPressure | None = Field(
+        None, description="In place of the pressure drop, where the fluid has a pressure"
+    )
+
+
+class Line(Model):
+    """Each kind's resolved input adds its own numbers to this."""
+
+    fluid: ResolvedFluid
+    segments: list[Segment]
+    inlet: End
+    outlet: End
+    friction: Correlation
+    friction_factor: float | None
+    sources: dict[str, str]
+    assumptions: list[str]
+
+    @property
+    def rise_m(self) -> float:
+        return math.fsum(segment.rise_m for segment in self.segments)
+
+    def with_diameter(self, diameter: float) -> "Line":
+        """The same line with every open segment at `diameter`."""
+        sized = {"inner_diameter_m": diameter}
+        segments = [
+            each.model_copy(update=sized) if each.is_open else each for each in self.segments
+        ]
+        return self.model_copy(update={"segments": segments})
+
+
+def resolve_line(given: PipeworkInput, context: Context, *, sizing: bool = False) -> dict[str, Any]:
+    """The fields of a Line. One that is not a LineInput runs from a tank to a free jet."""
+    try:
+        fluid = resolve_fluid(given.fluid, context)
+    except InputError as error:
+        raise error.under("fluid") from None
+    segments = []
+    for index, (segment, rise) in enumerate(zip(given.segments, _rises(given), strict=True)):
+        try:
+            segments.append(
+                resolve_segment(segment, index + 1, rise, given.fitting_method, context)
+            )
+        except InputError as error:
+            raise error.under(f"segments.{index}") from None
+    _check_open_segments(segments, sizing)
+    friction, source = given.friction, TYPED
+    if friction is None:
+        follows_basis = context.basis is not None and given.friction_factor is None
+        friction = context.basis.friction if context.basis and follows_basis else "colebrook"
+        source = "design basis" if follows_basis else "default"
+    return {
+        "fluid": fluid,
+        "segments": segments,
+        "inlet": getattr(given, "inlet", "still"),
+        "outlet": getattr(given, "outlet", "moving"),
+        "friction": friction,
+        "friction_factor": given.friction_factor,
+        "sources": {"friction": source},
+        "assumptions": [],
+    }
+
+
+def resolve_flow(flow: Quantity, line: dict[str, Any]) -> None:
+    """Add `flow_m3_s` to the fields of a line."""
+    line["flow_m3_s"] = volume_flow(flow, line["fluid"])
+    line["assumptions"] += flow_assumptions(flow, line["fluid"])
+    basis = {"mass_flow": "mass flow ÷ density", "molar_flow": "from the standard volume"}
+    line["sources"]["flow_m3_s"] = basis.get(flow.dimension, TYPED)
+
+
+def resolve_available_drop(given: DrivenLineInput, line: dict[str, Any], context: Context) -> None:
+    """Add `available_pressure_drop_pa` to the fields of a line."""
+    fluid: ResolvedFluid = line["fluid"]
+    drop, source, place = given.pressure_drop, TYPED, "pressure_drop"
+    if given.outlet_pressure is not None:
+        place, source = "outlet_pressure", "inlet less outlet pressure"
+        if drop is not None:
+            raise InputError.at(place, "give it or pressure_drop, but not both")
+        if fluid.pressure_pa is None:
+            raise InputError.at("fluid.pressure", "is needed with outlet_pressure")
+        drop = tidy(fluid.pressure_pa - context.absolute_pressure(given.outlet_pressure, place))
+    elif drop is None:
+        drop, source = 0.0, "default"
+        line["assumptions"].append("No pressure drop is given, so both ends are at one pressure.")
+    if fluid.compressible and fluid.pressure_pa and drop > fluid.pressure_pa:
+        raise InputError.at(place, f"is more than the inlet pressure, {bara(fluid.pressure_pa)}")
+    line["available_pressure_drop_pa"] = drop
+    line["sources"]["available_pressure_drop_pa"] = source
+
+
+def require_liquid(line: dict[str, Any], why: str) -> None:
+    if line["fluid"].phase != "liquid":
+        raise InputError.at("fluid", f"is a gas, but {why}")
+
+
+def _rises(given: PipeworkInput) -> list[float]:
+    """What is left of the line's rise goes, by length, to the segments that state none."""
+    stated = math.fsum(segment.rise or 0.0 for segment in given.segments)
+    left = 0.0 if given.rise is None else given.rise - stated
+    lengths = [segment.length for segment in given.segments if segment.rise is None]
+    if not lengths and abs(left) > 1e-3:
+        raise InputError.at("rise", f"differs from the sum of the segments' rises, {stated:g} m")
+    total = sum(lengths)
+    return [
+        tidy(left * (segment.length / total if total else 1 / len(lengths)))
+        if segment.rise is None
+        else segment.rise
+        for segment in given.segments
+    ]
+
+
+def _check_open_segments(segments: list[Segment], sizing: bool) -> None:
+    places = [index for index, segment in enumerate(segments) if segment.is_open]
+    if places and not sizing:
+        raise InputError.at(
+            f"segments.{places[0]}.inner_diameter", "is required, unless an nps is given"
+        )
+    if sizing and not places:
+        raise InputError.at("segments", "leave out the diameter of the segments to be sized")
+    for index in places:
+        if segments[index].stocked != segments[places[0]].stocked:
+            raise InputError.at(
+                f"segments.{index}.pipe_class",
+                "the segments to be sized share one bore, so give them one class and schedule",
+            )

@@ -1,0 +1,163 @@
+"""The pressure drop of a line at a given flow, with pump power and NPSH available."""
+
+import math
+
+from pydantic import Field
+
+from calcs.context import Context
+from calcs.errors import InputError
+from calcs.kind import Kind, Monitor
+from calcs.methods.balance import balance
+from calcs.methods.line import Line, LineInput, require_liquid, resolve_flow, resolve_line
+from calcs.methods.line_report import flow_fact, flow_facts, line_report
+from calcs.methods.state import LineState, line_state
+from calcs.methods.working import figure, outcome
+from calcs.report.blocks import Fact, Report, Section, Step, Steps
+from calcs.units.display import Display, significant
+from calcs.units.fields import Flow, PointPressure
+from calcs.units.table import GRAVITY
+
+
+class PressureDropInput(LineInput):
+    flow: Flow
+    pump_efficiency: float | None = Field(
+        None, ge=0.01, le=1, strict=True, description="A fraction. Gives the shaft power."
+    )
+    delivery_pressure: PointPressure | None = Field(
+        None, description="Puts a pump at the inlet, to reach this pressure at the outlet"
+    )
+
+
+class PressureDropCase(Line):
+    flow_m3_s: float
+    pump_efficiency: float | None
+    delivery_pressure_pa: float | None
+
+
+class PressureDropResult(LineState):
+    """Without a delivery pressure, the pump is one that makes up the line's pressure drop."""
+
+    pump_head_m: float | None
+    hydraulic_power_w: float
+    pump_power_w: float | None
+
+
+def _resolve(given: PressureDropInput, context: Context) -> PressureDropCase:
+    line = resolve_line(given, context)
+    resolve_flow(given.flow, line)
+    delivery = None
+    if given.delivery_pressure is not None:
+        require_liquid(line, "delivery_pressure is for a pumped liquid")
+        if line["fluid"].pressure_pa is None:
+            raise InputError.at("fluid.pressure", "is needed with delivery_pressure")
+        delivery = context.absolute_pressure(given.delivery_pressure, "delivery_pressure")
+    return PressureDropCase(
+        **line, pump_efficiency=given.pump_efficiency, delivery_pressure_pa=delivery
+    )
+
+
+def _compute(case: PressureDropCase, monitor: Monitor) -> PressureDropResult:
+    fluid, flow = case.fluid, case.flow_m3_s
+    needed = float(balance(case, flow).pressure_drop)
+    if case.delivery_pressure_pa is not None:
+        needed += case.delivery_pressure_pa - (fluid.pressure_pa or 0.0)
+    pumped = max(needed, 0.0)
+    state = line_state(case, flow, boost=0.0 if case.delivery_pressure_pa is None else pumped)
+    if case.delivery_pressure_pa is not None and needed < 0:
+        state["warnings"].append("No pump is needed: the outlet is above the delivery pressure.")
+    power = flow * pumped
+    if fluid.compressible and fluid.pressure_pa:
+        power = flow * fluid.pressure_pa * math.log1p(pumped / (fluid.pressure_pa - pumped))
+    return PressureDropResult(
+        **state,
+        pump_head_m=None if fluid.compressible else pumped / (fluid.density_kg_m3 * GRAVITY),
+        hydraulic_power_w=power,
+        pump_power_w=power / case.pump_efficiency if case.pump_efficiency else None,
+    )
+
+
+def _power_steps(case: PressureDropCase, result: PressureDropResult, display: Display) -> Steps:
+    flow, drop = figure(case.flow_m3_s), figure(result.pressure_drop_pa)
+    inlet, power = (
+        figure(case.fluid.pressure_pa),
+        outcome(result.hydraulic_power_w, "power", display),
+    )
+    if result.pump_head_m is None:
+        values = f"{inlet} × {flow} × ln({inlet} / {figure(result.outlet_pressure_pa)})"
+        steps = [Step("Isothermal power to recompress", "P = p1·Q·ln(p1/p2)", values, power)]
+    else:
+        weight = f"{figure(case.fluid.density_kg_m3)} × {GRAVITY}"
+        equation, values = "H = Δp/(ρ·g), at least 0", f"{drop} / ({weight})"
+        if case.delivery_pressure_pa is not None:
+            equation = "H = (p_delivery + Δp − p_suction)/(ρ·g), at least 0"
+            values = f"({figure(case.delivery_pressure_pa)} + {drop} − {inlet}) / ({weight})"
+        head = result.pump_head_m
+        steps = [
+            Step("Pump head", equation, values, outcome(head, "length", display)),
+            Step("Hydraulic power", "P = ρ·g·Q·H", f"{weight} × {flow} × {figure(head)}", power),
+        ]
+    if result.pump_power_w is not None:
+        values = f"{figure(result.hydraulic_power_w)} / {figure(case.pump_efficiency)}"
+        steps.append(
+            Step("Shaft power", "P/η", values, outcome(result.pump_power_w, "power", display))
+        )
+    return Steps(steps)
+
+
+def _report(case: PressureDropCase, result: PressureDropResult, display: Display) -> Report:
+    headline = [Fact("Pressure drop", display.text(result.pressure_drop_pa, "pressure"))]
+    for label, value, measure in (
+        ("Outlet pressure", result.outlet_pressure_pa, "absolute_pressure"),
+        ("Shaft power", result.pump_power_w, "power"),
+        ("NPSH available at the outlet", result.npsh_available_m, "length"),
+    ):
+        if value is not None:
+            headline.append(Fact(label, display.text(value, measure)))
+    inputs = [flow_fact(case, case.flow_m3_s, display)]
+    if case.delivery_pressure_pa is not None:
+        delivery = display.text(case.delivery_pressure_pa, "absolute_pressure")
+        inputs.append(Fact("Delivery pressure", delivery, "typed"))
+    if case.pump_efficiency:
+        inputs.append(Fact("Pump efficiency, η", significant(case.pump_efficiency), "typed"))
+    headline += flow_facts(result, display)
+    report = line_report(case, result, display, headline=headline, inputs=inputs)
+    report.sections.append(Section("Working: power", [_power_steps(case, result, display)]))
+    return report
+
+
+KIND = Kind(
+    name="pressure-drop",
+    title="Pressure drop",
+    summary="The pressure that a line loses at a given flow, with pump power and NPSH available.",
+    method_version=1,
+    input=PressureDropInput,
+    resolved=PressureDropCase,
+    result=PressureDropResult,
+    example={
+        "fluid": {"name": "Water", "temperature": "30 degC", "pressure": "4 barg"},
+        "flow": "60 m3/h",
+        "rise": "12 m",
+        "pump_efficiency": 0.7,
+        "segments": [
+            {
+                "pipe_class": "300",
+                "nps": 4,
+                "length": "120 m",
+                "fittings": [
+                    {"type": "swing-check-valve"},
+                    {"type": "gate-valve", "count": 2},
+                    {"type": "long-radius-elbow-90", "count": 6},
+                ],
+            },
+            {
+                "pipe_class": "300",
+                "nps": 3,
+                "length": "25 m",
+                "fittings": [{"type": "reducer", "diameter_ratio": 0.76}, {"cv": 120}],
+            },
+        ],
+    },
+    resolve=_resolve,
+    compute=_compute,
+    report=_report,
+)

@@ -1,0 +1,118 @@
+"""Solving a line for its flow or its diameter, and the named failures where it has neither."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calcs.errors import NoSolutionError
+from calcs.hydraulics.friction import ROUGHEST, Array
+from calcs.methods.balance import balance, static_pressure_drop
+from calcs.methods.line import Line
+from calcs.methods.segment import LARGEST_BORE, SMALLEST_BORE
+from calcs.units.display import Display
+from calcs.units.parse import tidy
+
+LEAST_FLOW, MOST_FLOW = 1e-30, 1e7
+_SI = Display()
+
+
+def first_change(
+    holds: Callable[[Array], NDArray[np.bool_]], low: float, high: float
+) -> tuple[float, float] | None:
+    """Two neighbouring numbers either side of where `holds` first differs from its value at `low`.
+
+    Narrowing a grid needs no slope and no continuity, so choking cannot mislead it.
+    """
+    initial = holds(np.array([low]))[0]
+    for narrowing in range(7):
+        grid = np.clip(low * (high / low) ** np.linspace(0, 1, 400), low, high)
+        grid[-1] = high
+        changed = holds(grid) != initial
+        changed[0], changed[-1] = False, changed[-1] or narrowing > 0
+        if not changed.any():
+            return None
+        index = int(changed.argmax())
+        low, high = float(grid[index - 1]), float(grid[index])
+    return low, high
+
+
+def choked_error(line: Line) -> NoSolutionError:
+    found = first_change(lambda flow: balance(line, flow).choked, LEAST_FLOW, MOST_FLOW)
+    if found is None:
+        return NoSolutionError("choked", "the line is choked at every flow; check its units")
+    largest, mass = found[0], found[0] * line.fluid.density_kg_m3
+    drop = float(balance(line, largest).pressure_drop)
+    return NoSolutionError(
+        "choked",
+        f"the line is choked: the largest possible flow is {_SI.text(mass, 'mass_flow')} "
+        f"({mass:.4g} kg/s), at a pressure drop of {_SI.text(drop, 'pressure')}; "
+        "use a larger bore or a higher inlet pressure",
+        max_flow_m3_s=largest,
+        max_mass_flow_kg_s=mass,
+        max_pressure_drop_pa=drop,
+    )
+
+
+def spare_pressure(line: Line, available: float, *, may_be_zero: bool = False) -> float:
+    """What is left for friction once the rise is paid for."""
+    static = static_pressure_drop(line)
+    spare = 0.0 if tidy(available, 11) == tidy(static, 11) else available - static
+    if spare < 0 or (spare == 0 and not may_be_zero):
+        raise NoSolutionError(
+            "too-little-head",
+            f"there is too little head: a rise of {_SI.text(line.rise_m, 'length')} takes "
+            f"{_SI.text(static, 'pressure')} and the available pressure drop is "
+            f"{_SI.text(available, 'pressure')}, so nothing is left to drive the flow",
+            static_pressure_drop_pa=static,
+        )
+    return spare
+
+
+def solve_flow(line: Line, available: float) -> float:
+    """The smallest flow that uses up the available pressure drop: the one reached from rest."""
+    if spare_pressure(line, available, may_be_zero=True) == 0:
+        return 0.0
+    if balance(line, LEAST_FLOW).exceeds(available):
+        raise NoSolutionError("too-little-head", "there is too little head to move this fluid")
+    found = first_change(lambda flow: balance(line, flow).exceeds(available), LEAST_FLOW, MOST_FLOW)
+    if found is None:
+        raise NoSolutionError(
+            "no-resistance",
+            "no flow uses up the available pressure: the line has too little resistance; "
+            "check its length, its fittings, and the exit loss into a still outlet",
+        )
+    if balance(line, found[1]).choked:
+        raise choked_error(line)
+    return found[0]
+
+
+def smallest_open_bore(line: Line) -> float:
+    roughness = max(segment.roughness_m for segment in line.segments if segment.is_open)
+    return max(SMALLEST_BORE, roughness / ROUGHEST)
+
+
+def solve_diameter(line: Line, flow: float, available: float) -> tuple[float, bool]:
+    """The smallest bore of the open segments that carries `flow`, and whether choking sets it."""
+    spare_pressure(line, available)
+    smallest = smallest_open_bore(line)
+    if not balance(line, flow, smallest).exceeds(available):
+        raise NoSolutionError(
+            "no-resistance",
+            f"even a bore of {_SI.text(smallest, 'diameter')} carries this flow; "
+            "check the flow, the length and the roughness",
+        )
+    found = first_change(
+        lambda bore: balance(line, flow, bore).exceeds(available), smallest, LARGEST_BORE
+    )
+    if found is None:
+        if balance(line, flow, LARGEST_BORE).choked:
+            raise choked_error(line.with_diameter(LARGEST_BORE))
+        raise NoSolutionError(
+            "too-little-head",
+            "there is too little head: no diameter up to 30 m is enough, as the flow is too large "
+            "or the fixed segments and valves alone lose more than is available",
+        )
+    is_choking = bool(balance(line, flow, found[0]).choked)
+    # A hair clear of the choking point, which rounding could otherwise put on its far side.
+    return found[1] * (1 + 1e-12 * is_choking), is_choking
