@@ -40,7 +40,7 @@ class Context:
         return self.basis.atmospheric_pressure if self.basis else ATMOSPHERE
 
     def absolute_pressure(self, pressure: Quantity, place: str) -> float:
-        """A point pressure in Pa absolute. A plain `bar` follows the basis, and is never guessed."""
+        """A point pressure in Pa absolute. A plain `bar` follows the basis, never a guess."""
         reference = pressure.dimension.removesuffix("_pressure")
         if reference == "pressure":
             if self.basis is None:

@@ -15,7 +15,7 @@ ResultT = TypeVar("ResultT", bound=Model)
 
 
 class Monitor:
-    """How a long calculation reports progress and learns that it should stop. This one never does."""
+    """How a long calculation reports progress and learns to stop. This one lets it run."""
 
     def progress(self, fraction: float, message: str) -> None:
         """Called often; a subclass throttles."""

@@ -1,10 +1,14 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.availability import missing
+from tests.support.servers import environment, serving
+
+pytest_plugins = ["tests.support.project", "tests.support.browser"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -19,3 +23,22 @@ def public_data():
     if not folder:
         missing("PIPESIZER_TEST_DATA does not name the folder of public models")
     return Path(folder)
+
+
+@pytest.fixture(scope="module")
+def demo_server(tmp_path_factory):
+    """`pipesizer serve --demo`, with its `address`, its `env` and the demo accounts' `password`."""
+    folder = tmp_path_factory.mktemp("demo")
+    env = environment(folder / "data")
+    with serving(env, folder / "log", "--demo") as server:
+        server.env = env
+        server.password = re.search(r"Password: (\S+)", (folder / "log").read_text())[1]
+        yield server
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        uses_database = {"db", "transactional_db"} & set(item.fixturenames)
+        if uses_database or item.get_closest_marker("django_db"):
+            item.add_marker("database")

@@ -73,11 +73,12 @@ def _points(series: Series, chart: Chart) -> list[tuple[float, float, str]]:
     ]
 
 
+def _escaped(words: str) -> str:
+    return escape("".join(letter if letter >= " " else " " for letter in words))
+
+
 def _text(x: float, y: float, words: str, anchor: str = "middle", extra: str = "") -> str:
-    printable = "".join(letter if letter >= " " else " " for letter in words)
-    return (
-        f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {extra}>{escape(printable)}</text>'
-    )
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {extra}>{_escaped(words)}</text>'
 
 
 def _frame(chart: Chart, across: _Scale, up: _Scale) -> Iterator[str]:
@@ -152,7 +153,7 @@ def chart_svg(chart: Chart) -> str:
     view = f"{_LEFT} {_TOP} {_RIGHT - _LEFT} {_BOTTOM - _TOP}"
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {key_y + 10}" role="img" '
-        f'aria-label="{escape(chart.title)}" font-size="12" fill="{_INK}">'
+        f'aria-label="{_escaped(chart.title)}" font-size="12" fill="{_INK}">'
         + "".join(_frame(chart, across, up))
         # An inner viewport clips the curves without an id that two charts on a page would share.
         + f'<svg {plot} viewBox="{view}">{"".join(curves)}</svg>'

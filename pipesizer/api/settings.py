@@ -1,0 +1,6 @@
+"""The API's part of the settings."""
+
+from typing import Any
+
+REST_FRAMEWORK: dict[str, Any] = {}
+SPECTACULAR_SETTINGS: dict[str, Any] = {}

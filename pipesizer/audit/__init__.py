@@ -1,0 +1,1 @@
+"""Sealed rows and the hash chains of events."""

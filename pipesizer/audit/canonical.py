@@ -1,0 +1,35 @@
+"""Canonical JSON text and its hash. Needs no database, so bundles are checked with it too."""
+
+import hashlib
+from datetime import UTC, datetime
+from typing import Any
+
+import orjson
+
+# The `format` key of every sealed document.
+FORMAT = 1
+FIRST_PREVIOUS = "0" * 64
+
+
+def canonical(value: Any) -> str:
+    """Sorted keys, no spaces, shortest numbers that read back exactly. Refuses NaN and infinity."""
+    text = orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+    # orjson writes them as null, which reads back as something else.
+    if b"null" in text and orjson.loads(text) != value:
+        raise ValueError("only finite numbers, text, lists and objects can be sealed")
+    return text.decode()
+
+
+def canonical_object(members: dict[str, Any], **written: str) -> str:
+    """`canonical` of an object, some of whose members are canonical text already."""
+    texts = {key: canonical(value) for key, value in members.items()} | written
+    fragments = {key: orjson.Fragment(text) for key, text in texts.items()}
+    return orjson.dumps(fragments, option=orjson.OPT_SORT_KEYS).decode()
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def timestamp(moment: datetime) -> str:
+    return moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")

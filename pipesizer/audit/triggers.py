@@ -1,0 +1,69 @@
+"""Database triggers that keep every Sealed table append-only, whoever writes the SQL."""
+
+from collections.abc import Iterator
+
+from django.apps import apps
+from django.db import connection, transaction
+
+from pipesizer.audit.models import Sealed
+
+_REFUSAL = "sealed rows are append-only"
+_POSTGRESQL_FUNCTION = f"""
+CREATE OR REPLACE FUNCTION pipesizer_refuse() RETURNS trigger LANGUAGE plpgsql AS
+$$ BEGIN RAISE EXCEPTION '{_REFUSAL}' USING ERRCODE = 'restrict_violation'; END $$
+"""
+
+
+def install_triggers() -> None:
+    """Runs after every migrate, because SQLite drops a table's triggers when it rebuilds it."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(_POSTGRESQL_FUNCTION)
+        for name, table, definition in _triggers():
+            cursor.execute(_drop(name, table))
+            cursor.execute(f"CREATE TRIGGER {name} {definition}")
+
+
+def remove_triggers() -> None:
+    """Only for replacing the whole database, as a restore does."""
+    with connection.cursor() as cursor:
+        for name, table, _ in _triggers():
+            cursor.execute(_drop(name, table))
+
+
+def _drop(name: str, table: str) -> str:
+    on_table = f" ON {table}" if connection.vendor == "postgresql" else ""
+    return f"DROP TRIGGER IF EXISTS {name}{on_table}"
+
+
+def _triggers() -> Iterator[tuple[str, str, str]]:
+    tables = connection.introspection.table_names()
+    for model in apps.get_models():
+        table = model._meta.db_table
+        if not issubclass(model, Sealed) or table not in tables:
+            continue
+        if connection.vendor == "postgresql":
+            moments = f"BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} FOR EACH STATEMENT"
+            yield f"{table}_sealed", table, f"{moments} EXECUTE FUNCTION pipesizer_refuse()"
+            continue
+        refuse = f"BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
+        yield f"{table}_no_update", table, f"BEFORE UPDATE ON {table} {refuse}"
+        yield f"{table}_no_delete", table, f"BEFORE DELETE ON {table} {refuse}"
+        # INSERT OR REPLACE deletes without firing the delete trigger, so a clash is refused first.
+        yield (
+            f"{table}_no_replace",
+            table,
+            f"BEFORE INSERT ON {table} WHEN {_clash(model)} {refuse}",
+        )
+
+
+def _clash(model: type[Sealed]) -> str:
+    columns = {field.name: field.column for field in model._meta.concrete_fields}
+    unique = [[field.name] for field in model._meta.concrete_fields if field.unique]
+    matches = (
+        " AND ".join(f'"{columns[name]}" = NEW."{columns[name]}"' for name in names)
+        for names in (*unique, *model._meta.unique_together)
+    )
+    return " OR ".join(
+        f"EXISTS (SELECT 1 FROM {model._meta.db_table} WHERE {match})" for match in matches
+    )

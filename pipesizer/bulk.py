@@ -1,0 +1,82 @@
+"""Many rows in one statement. The ORM's own bulk calls cost more per row than sizing the line."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+
+from django.db import connection, models
+
+Item = TypeVar("Item")
+
+# Also keeps `id__in` lists under SQLite's limit on parameters.
+BATCH_SIZE = 900
+
+
+def batches(items: Iterable[Item], size: int = BATCH_SIZE) -> Iterator[list[Item]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def in_batches(rows: models.QuerySet[Any], size: int = BATCH_SIZE) -> Iterator[list[Any]]:
+    """Model instances in order of id, a batch at a time, with no cursor held between batches."""
+    for ids in batches(list(rows.order_by("pk").values_list("pk", flat=True)), size):
+        yield list(rows.filter(pk__in=ids).order_by("pk"))
+
+
+def insert_rows(model: type[models.Model], rows: Sequence[dict[str, Any]]) -> None:
+    """Rows share their keys. Columns that they leave out take the model's defaults."""
+    if not rows:
+        return
+    given = [_field(model, name) for name in rows[0]]
+    rest = [f for f in model._meta.concrete_fields if f not in given and not f.primary_key]
+    defaults = [_adapter(field)(field.get_default()) for field in rest]
+    columns = ", ".join(_column(field) for field in given + rest)
+    marks = ", ".join(["%s"] * len(given + rest))
+    _execute(
+        f"INSERT INTO {model._meta.db_table} ({columns}) VALUES ({marks})",
+        [values + defaults for values in _adapted(given, (row.values() for row in rows))],
+    )
+
+
+def update_rows(instances: Sequence[models.Model], names: Sequence[str]) -> None:
+    """Write the fields `names` of saved instances of one model."""
+    if not instances:
+        return
+    model = type(instances[0])
+    fields = [_field(model, name) for name in names]
+    settings = ", ".join(f"{_column(field)} = %s" for field in fields)
+    rows = _adapted(fields, ([getattr(one, name) for name in names] for one in instances))
+    _execute(
+        f"UPDATE {model._meta.db_table} SET {settings} WHERE id = %s",
+        [[*values, one.pk] for values, one in zip(rows, instances, strict=True)],
+    )
+
+
+def _field(model: type[models.Model], name: str) -> "models.Field[Any, Any]":
+    return next(field for field in model._meta.concrete_fields if field.attname == name)
+
+
+def _column(field: "models.Field[Any, Any]") -> str:
+    return connection.ops.quote_name(str(field.column))
+
+
+def _adapter(field: "models.Field[Any, Any]") -> Callable[[Any], Any]:
+    if isinstance(field, models.JSONField):
+        return lambda value: None if value is None else json.dumps(value, allow_nan=False)
+    if isinstance(field, models.DateTimeField):
+        return connection.ops.adapt_datetimefield_value
+    return lambda value: value
+
+
+def _adapted(
+    fields: "list[models.Field[Any, Any]]", rows: Iterable[Iterable[Any]]
+) -> list[list[Any]]:
+    adapters = [_adapter(field) for field in fields]
+    return [[adapt(value) for adapt, value in zip(adapters, row, strict=True)] for row in rows]
+
+
+def _execute(statement: str, rows: list[list[Any]]) -> None:
+    with connection.cursor() as cursor:
+        cursor.executemany(statement, rows)

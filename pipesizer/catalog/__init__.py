@@ -1,0 +1,1 @@
+"""The fluids, pipe classes and cost indices that all projects share."""

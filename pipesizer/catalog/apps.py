@@ -1,0 +1,29 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.db import connection
+from django.db.models.signals import post_migrate
+
+
+def _add_built_in_entries(**_: Any) -> None:
+    """Only missing names are added: an upgrade never overwrites a team's entries."""
+    from calcs.catalogue.built_in import built_in_definitions
+    from pipesizer.catalog.models import ENTRY_MODELS
+
+    tables = connection.introspection.table_names()
+    for model in ENTRY_MODELS:
+        if model._meta.db_table in tables:
+            definitions = built_in_definitions()[model.section]
+            present = set(model.objects.values_list("name", flat=True))
+            model.objects.bulk_create(
+                model(name=name, definition=definition, built_in=True)
+                for name, definition in definitions.items()
+                if name not in present
+            )
+
+
+class CatalogConfig(AppConfig):
+    name = "pipesizer.catalog"
+
+    def ready(self) -> None:
+        post_migrate.connect(_add_built_in_entries, sender=self)

@@ -1,0 +1,79 @@
+"""Changing the shared catalogue, which can make records stale in any project."""
+
+from typing import Any
+
+from calcs.basis import check_basis
+from calcs.errors import InputError
+from calcs.model import validate
+from pipesizer.accounts.actor import Actor
+from pipesizer.audit.differences import before_and_after
+from pipesizer.audit.log import Log, locked_log
+from pipesizer.catalog.load import load_catalogue
+from pipesizer.catalog.models import Entry
+from pipesizer.changes.scope import installation_change
+from pipesizer.changes.text import check_json, checked_text
+from pipesizer.errors import check_version
+from pipesizer.projects.models import Project
+from pipesizer.records.freshness import refresh_project
+
+
+def save_entry(
+    actor: Actor,
+    entry: Entry,
+    name: str,
+    definition: dict[str, Any],
+    reason: str = "",
+    version: int | None = None,
+) -> None:
+    """`entry` is a stored one, or a blank instance to add. Lines use the name, so it is fixed."""
+    model = type(entry)
+    with installation_change(actor, reason) as log:
+        name = checked_text("name", name, 100, required=True)
+        try:
+            check_json(definition)
+            validate(model.definition_model, definition)
+        except InputError as error:
+            raise error.under("definition") from None
+        if entry.pk:
+            entry.refresh_from_db()
+            check_version(entry.version, version, entry.name)
+            if name != entry.name:
+                raise InputError.at("name", "cannot change, because lines refer to it")
+        elif model.objects.filter(name__iexact=name).exists():
+            raise InputError.at("name", f"{name} is already in the catalogue")
+        before, after = before_and_after(entry.definition or {}, definition)
+        if not after:
+            return
+        action = f"{model.subject_type}.{'changed' if entry.pk else 'added'}"
+        entry.name, entry.definition = name, definition
+        entry.version += bool(entry.pk)
+        entry.save()
+        _tell_projects(log, (action, entry.pk, name, before, after))
+
+
+def delete_entry(actor: Actor, entry: Entry, reason: str = "") -> None:
+    with installation_change(actor, reason) as log:
+        if entry.built_in:
+            raise InputError.at("name", f"{entry.name} is built in and cannot be deleted")
+        type(entry).objects.filter(pk=entry.pk).delete()
+        event = (f"{entry.subject_type}.deleted", entry.pk, entry.name, entry.definition, {})
+        if _tell_projects(log, event):
+            raise InputError.at("name", f"{entry.name} is in use in a project")
+
+
+def _tell_projects(log: Log, event: tuple[str, int, str, dict[str, Any], dict[str, Any]]) -> int:
+    """Refresh every project, and copy the event into those it affects. Returns their number."""
+    log.add(*event)
+    catalogue = load_catalogue()
+    affected = 0
+    for project in Project.objects.order_by("pk"):
+        with locked_log(project.chain_id, log.actor, log.reason) as project_log:
+            project.refresh_from_db()
+            try:
+                check_basis(project.design_basis, catalogue)
+            except InputError as error:
+                raise InputError.at("", f"a project's basis would break: {error}") from None
+            if refresh_project(project):
+                project_log.add(*event)
+                affected += 1
+    return affected

@@ -1,0 +1,238 @@
+"""Adding, changing and deleting lines. One line is a batch of one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from django.db.models import Max
+
+from calcs.errors import InputError, Problem
+from calcs.kinds import LINE_SIZING
+from calcs.model import unknown_name
+from calcs.sizing.cells import check_field, hold_reason
+from calcs.sizing.fields import LINE_FIELDS
+from calcs.sizing.identity import line_key
+from calcs.units.fields import read_measure
+from calcs.units.parse import QuantityError
+from calcs.units.table import ATMOSPHERE
+from pipesizer.accounts.actor import Actor
+from pipesizer.audit.differences import before_and_after
+from pipesizer.audit.log import Log
+from pipesizer.bulk import batches, insert_rows, update_rows
+from pipesizer.changes.scope import project_change
+from pipesizer.changes.text import text_fault
+from pipesizer.errors import check_version
+from pipesizer.projects.models import Line, Project, Role
+from pipesizer.records.freshness import SUBJECT_FIELDS, refresh_users_of_lines, take_resolution
+from pipesizer.records.models import Calculation, Status
+from pipesizer.records.subjects import Subjects
+
+_LONGEST_NAME = 200
+_MOST_CUSTOM_FIELDS = 500
+_STORED = ("tag", "fields", "custom", "places", "notes", "version")
+_DERIVED = ("key", "on_hold", "search_text", "numbers")
+
+
+@dataclass(frozen=True)
+class LineEdit:
+    """Sets the given fields of a line, or of a new one. Blank text clears a field."""
+
+    line_id: int | None
+    fields: Mapping[str, str] = field(default_factory=dict)
+    custom: Mapping[str, str] = field(default_factory=dict)
+    version: int | None = None
+    places: Mapping[str, str] = field(default_factory=dict)
+    notes: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class SavedLines:
+    """Line ids."""
+
+    added: list[int] = field(default_factory=list)
+    changed: list[int] = field(default_factory=list)
+    unchanged: list[int] = field(default_factory=list)
+
+
+def save_lines(
+    actor: Actor,
+    project: Project,
+    edits: Iterable[LineEdit],
+    reason: str = "",
+    *,
+    keep_bad_values: bool = False,
+) -> SavedLines:
+    """All or nothing. An import keeps bad values, so that each shows as its line's error."""
+    saved = SavedLines()
+    with project_change(actor, project, Role.ENGINEER, reason) as log:
+        subjects = Subjects(project)
+        for batch in batches(edits):
+            added, changed = _apply(project, batch, saved, strict=not keep_bad_values)
+            _check_tags(project, added + [line for line, _ in changed])
+            _update(log, subjects, changed)
+            saved.added += _insert(log, subjects, project, added)
+        refresh_users_of_lines(project)
+    return saved
+
+
+def delete_lines(actor: Actor, project: Project, line_ids: Iterable[int], reason: str = "") -> int:
+    """Their records and events remain."""
+    count = 0
+    with project_change(actor, project, Role.ENGINEER, reason) as log:
+        for ids in batches(line_ids):
+            lines = project.lines.filter(pk__in=ids)
+            for line in lines:
+                log.add("line.deleted", line.pk, line.tag, before=_snapshot(line))
+                count += 1
+            project.calculations.filter(line__in=ids).update(retired=True)
+            lines.delete()
+        refresh_users_of_lines(project)
+    return count
+
+
+def next_serial(project: Project) -> int:
+    """Call under the project's lock."""
+    return int(project.calculations.aggregate(last=Max("serial"))["last"] or 0) + 1
+
+
+def _apply(
+    project: Project, edits: list[LineEdit], saved: SavedLines, strict: bool
+) -> tuple[list[Line], list[tuple[Line, dict[str, Any]]]]:
+    """New lines, and changed ones with what they held before. Nothing is written yet."""
+    ids = [edit.line_id for edit in edits if edit.line_id is not None]
+    stored = project.lines.select_related("calculation").in_bulk(ids)
+    if len(stored) != len(ids):
+        wrong = next(pk for pk in ids if pk not in stored or ids.count(pk) > 1)
+        raise InputError.at("id", f"line {wrong} is not in {project.code}, or is given twice")
+    added, changed = [], []
+    for edit in edits:
+        line = Line(project=project) if edit.line_id is None else stored[edit.line_id]
+        check_version(line.version, edit.version, f"Line {line.tag}")
+        before = _snapshot(line)
+        if problems := _merge(line, edit, strict):
+            tag = line.tag[:40] or "a line with no number"
+            several = len(edits) > 1
+            raise InputError(
+                Problem(name, f"{message} ({tag})" if several else message)
+                for name, message in problems
+            )
+        if edit.line_id is None:
+            added.append(_derive(line))
+        elif _snapshot(line) == before:
+            saved.unchanged.append(line.pk)
+        else:
+            changed.append((_derive(line), before))
+            saved.changed.append(line.pk)
+    return added, changed
+
+
+def _merge(line: Line, edit: LineEdit, strict: bool) -> list[Problem]:
+    problems = []
+    fields = line.all_fields
+    for name, typed in edit.fields.items():
+        text = typed.strip()
+        if name not in LINE_FIELDS:
+            problems.append(Problem(name, unknown_name("field", name, LINE_FIELDS)))
+        elif text != fields.get(name, ""):
+            fault = text_fault(text, _LONGEST_NAME) if name == "tag" else text_fault(text)
+            if fault := fault or (strict and text and check_field(name, text)) or None:
+                problems.append(Problem(name, fault))
+            _put(fields, name, text)
+            _put(line.places, name, edit.places.get(name, ""))
+            _put(line.notes, name, edit.notes.get(name, ""))
+    for name, typed in edit.custom.items():
+        if fault := text_fault(name, _LONGEST_NAME) or text_fault(typed):
+            problems.append(Problem("custom", f"a name or value {fault}"))
+        _put(line.custom, name, typed.strip())
+    line.tag = fields.pop("tag", "")
+    line.fields = fields
+    if not line.tag:
+        problems.append(Problem("tag", "is required"))
+    if len(line.custom) > _MOST_CUSTOM_FIELDS:
+        problems.append(Problem("custom", f"holds at most {_MOST_CUSTOM_FIELDS} fields"))
+    if strict and "adopted_size" in fields and "adoption_reason" not in fields:
+        problems.append(Problem("adoption_reason", "is required with an adopted size"))
+    return problems
+
+
+def _put(values: dict[str, str], name: str, text: str) -> None:
+    if text:
+        values[name] = text
+    else:
+        values.pop(name, None)
+
+
+def _snapshot(line: Line) -> dict[str, Any]:
+    return line.all_fields | {f"custom.{name}": text for name, text in line.custom.items()}
+
+
+def _derive(line: Line) -> Line:
+    line.key = line_key(line.tag)
+    line.on_hold = bool(hold_reason(line.fields))
+    line.search_text = "\n".join(
+        (line.tag, *line.fields.values(), *line.custom.values())
+    ).casefold()
+    line.numbers = {
+        name: number for name, text in line.fields.items() if (number := _sort_value(name, text))
+    }
+    return line
+
+
+@lru_cache(maxsize=4096)
+def _sort_value(name: str, text: str) -> tuple[str, float] | None:
+    """The dimension and the SI value, so that a column sorts by size and not by spelling."""
+    measure = LINE_FIELDS[name].measure
+    if measure is None:
+        return None
+    try:
+        value, dimension = read_measure(text, measure, "any")
+    except QuantityError:
+        return None
+    if dimension == "absolute_pressure":
+        value -= ATMOSPHERE
+    return "pressure" if dimension.endswith("pressure") else dimension, value
+
+
+def _check_tags(project: Project, lines: list[Line]) -> None:
+    taken = dict(project.lines.filter(tag__in=[one.tag for one in lines]).values_list("tag", "pk"))
+    for position, line in enumerate(lines):
+        owner = line.pk or -1 - position
+        if taken.setdefault(line.tag, owner) != owner:
+            raise InputError.at("tag", f"{project.code} already has a line {line.tag}")
+
+
+def _update(log: Log, subjects: Subjects, changed: list[tuple[Line, dict[str, Any]]]) -> None:
+    for line, before in changed:
+        line.version += 1
+        line.calculation.title = line.tag
+        take_resolution(line.calculation, subjects.resolve_line(line))
+        log.add("line.changed", line.pk, line.tag, *before_and_after(before, _snapshot(line)))
+    update_rows([line for line, _ in changed], _STORED + _DERIVED)
+    update_rows([line.calculation for line, _ in changed], ("title", *SUBJECT_FIELDS))
+
+
+def _insert(log: Log, subjects: Subjects, project: Project, lines: list[Line]) -> list[int]:
+    if not lines:
+        return []
+    names = ("project_id", *_STORED, *_DERIVED)
+    insert_rows(Line, [{name: getattr(line, name) for name in names} for line in lines])
+    ids = dict(project.lines.filter(tag__in=[one.tag for one in lines]).values_list("tag", "pk"))
+    calculations = []
+    for serial, line in enumerate(lines, start=next_serial(project)):
+        resolution = subjects.resolve_line(line)
+        calculations.append(
+            {
+                "project_id": project.pk,
+                "serial": serial,
+                "title": line.tag,
+                "kind": LINE_SIZING,
+                "line_id": ids[line.tag],
+                "fingerprint": resolution.fingerprint,
+                "failure": resolution.failure,
+                "status": (resolution.failure or {}).get("status", Status.PENDING.value),
+            }
+        )
+        log.add("line.added", ids[line.tag], line.tag, after=_snapshot(line))
+    insert_rows(Calculation, calculations)
+    return [ids[line.tag] for line in lines]

@@ -1,0 +1,81 @@
+"""Storing networks. One may be saved unfinished; its calculation then says what is wrong."""
+
+from typing import Any
+
+from calcs.errors import InputError
+from calcs.kinds import NETWORK
+from pipesizer.accounts.actor import Actor
+from pipesizer.audit.differences import before_and_after
+from pipesizer.changes.lines import next_serial
+from pipesizer.changes.scope import project_change
+from pipesizer.changes.text import check_json, checked_text
+from pipesizer.errors import check_version
+from pipesizer.projects.models import Network, Project, Role
+from pipesizer.records.freshness import refresh
+from pipesizer.records.models import Calculation
+
+
+def create_network(
+    actor: Actor,
+    project: Project,
+    name: str,
+    definition: dict[str, Any],
+    notes: list[str] | None = None,
+) -> Network:
+    with project_change(actor, project, Role.ENGINEER) as log:
+        network = Network(project=project, notes=notes or [])
+        _write(network, name, definition)
+        Calculation.objects.create(
+            project=project,
+            serial=next_serial(project),
+            title=network.name,
+            kind=NETWORK,
+            network=network,
+        )
+        refresh(project, network.calculations.all())
+        log.add("network.added", network.pk, network.name, after=_snapshot(network))
+    return network
+
+
+def update_network(
+    actor: Actor,
+    network: Network,
+    name: str,
+    definition: dict[str, Any],
+    reason: str = "",
+    version: int | None = None,
+) -> None:
+    with project_change(actor, network.project, Role.ENGINEER, reason) as log:
+        network.refresh_from_db()
+        check_version(network.version, version, f"Network {network.name}")
+        before = _snapshot(network)
+        if before == {"name": name.strip(), "definition": definition}:
+            return
+        network.version += 1
+        _write(network, name, definition)
+        network.calculations.filter(kind=NETWORK).update(title=network.name)
+        refresh(network.project, network.calculations.all())
+        changes = before_and_after(before, _snapshot(network))
+        log.add("network.changed", network.pk, network.name, *changes)
+
+
+def delete_network(actor: Actor, network: Network, reason: str = "") -> None:
+    """Its records and events remain."""
+    with project_change(actor, network.project, Role.ENGINEER, reason) as log:
+        network.refresh_from_db()
+        log.add("network.deleted", network.pk, network.name, before=_snapshot(network))
+        network.calculations.update(retired=True)
+        network.delete()
+
+
+def _snapshot(network: Network) -> dict[str, Any]:
+    return {"name": network.name, "definition": network.definition}
+
+
+def _write(network: Network, name: str, definition: dict[str, Any]) -> None:
+    network.name = checked_text("name", name, 200, required=True)
+    if network.project.networks.filter(name=network.name).exclude(pk=network.pk).exists():
+        raise InputError.at("name", f"{network.project.code} already has a network {network.name}")
+    check_json(definition, ("definition",))
+    network.definition = definition
+    network.save()

@@ -1,0 +1,161 @@
+"""Making revisions: compute with no lock held, then seal the results in one short transaction."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from calcs.errors import CalculationError
+from calcs.kind import Monitor
+from calcs.kinds import LINE_SIZING, get_kind
+from calcs.sizing.lines import line_summary, size_lines
+from pipesizer.accounts.actor import Actor
+from pipesizer.audit.canonical import FORMAT, canonical, canonical_object, digest, timestamp
+from pipesizer.audit.log import Log
+from pipesizer.bulk import insert_rows, update_rows
+from pipesizer.changes.scope import project_change
+from pipesizer.projects.models import Project, Role
+from pipesizer.records.freshness import (
+    SUBJECT_FIELDS,
+    refresh_users_of_lines,
+    settle_status,
+    take_resolution,
+)
+from pipesizer.records.models import Calculation, Record, State, Status
+from pipesizer.records.subjects import Resolution, Subjects, failure_of, typed_input
+
+_LATEST_FIELDS = ("revision", "recorded_fingerprint", "method_version", "state", "summary")
+
+
+@dataclass
+class Draft:
+    """A result waiting to be sealed, or the failure to get one."""
+
+    calculation: Calculation
+    resolution: Resolution
+    currency: str
+    result_text: str = ""
+    summary: dict[str, Any] | None = None
+    failure: dict[str, Any] | None = None
+
+
+def compute_drafts(project: Project, ids: Sequence[int], monitor: Monitor) -> list[Draft]:
+    # Read before the basis and catalogue, so that a change to those in between moves `generation`.
+    calculations = list(
+        project.calculations.filter(pk__in=ids, retired=False)
+        .select_related("line", "network")
+        .order_by("pk")
+    )
+    subjects = Subjects(project)
+    drafts = [Draft(one, subjects.resolve(one), subjects.basis.currency) for one in calculations]
+    ready = [draft for draft in drafts if draft.resolution.fingerprint]
+    lines = [draft for draft in ready if draft.calculation.kind == LINE_SIZING]
+    results = size_lines([draft.resolution.resolved for draft in lines])
+    for draft, result in zip(lines, results, strict=True):
+        draft.result_text, draft.summary = canonical(result.as_json()), line_summary(result)
+    for draft in ready:
+        if draft.calculation.kind != LINE_SIZING:
+            _compute(draft, monitor)
+    return drafts
+
+
+def seal_drafts(
+    actor: Actor, project: Project, drafts: Sequence[Draft], *, redo_withdrawn: bool = False
+) -> Counter[str]:
+    """Counts `recorded`, `unchanged` and `failed`. Sealing the same drafts twice changes nothing.
+
+    With `redo_withdrawn`, a rejected or voided revision is followed by a new one of the same input.
+    """
+    counts = Counter(recorded=0, unchanged=0, failed=0)
+    with project_change(actor, project, Role.ENGINEER) as log:
+        ids = [draft.calculation.pk for draft in drafts]
+        current = project.calculations.filter(retired=False).in_bulk(ids)
+        new = []
+        for draft in drafts:
+            if calculation := current.get(draft.calculation.pk):
+                outcome = _weigh(calculation, draft, redo_withdrawn)
+                counts[outcome] += 1
+                if outcome == "recorded":
+                    new.append((calculation, draft))
+        _seal(log, project, new)
+        for calculation in current.values():
+            settle_status(calculation)
+        update_rows(list(current.values()), SUBJECT_FIELDS + _LATEST_FIELDS)
+        if any(calculation.line_id for calculation, _ in new):
+            refresh_users_of_lines(project)
+    return counts
+
+
+def _compute(draft: Draft, monitor: Monitor) -> None:
+    try:
+        kind = get_kind(draft.calculation.kind)
+        result = kind.compute(draft.resolution.resolved, monitor).as_json()
+    except CalculationError as error:
+        draft.failure = failure_of(error)
+        return
+    status = Status.INFEASIBLE if result.get("feasible") is False else Status.SOLVED
+    draft.result_text = canonical(result)
+    draft.summary = {"status": status.value, "messages": result["warnings"]}
+
+
+def _weigh(calculation: Calculation, draft: Draft, redo_withdrawn: bool) -> str:
+    if calculation.generation == draft.calculation.generation:
+        take_resolution(calculation, draft.resolution)
+    is_current = calculation.fingerprint == draft.resolution.fingerprint
+    if is_current and draft.resolution.fingerprint:
+        calculation.failure = draft.failure
+    if draft.summary is None:
+        return "failed"
+    if is_current and redo_withdrawn and calculation.state in (State.REJECTED, State.VOIDED):
+        return "recorded"
+    # A draft of an input that has since changed is sealed as stale, but never over a current one.
+    already_sealed = not is_current and (
+        calculation.recorded_fingerprint == draft.resolution.fingerprint
+    )
+    return "unchanged" if calculation.up_to_date or already_sealed else "recorded"
+
+
+def _seal(log: Log, project: Project, new: list[tuple[Calculation, Draft]]) -> None:
+    author, time = log.actor.as_json(), timestamp(log.time)
+    rows: list[dict[str, Any]] = []
+    for calculation, draft in new:
+        calculation.revision += 1
+        calculation.recorded_fingerprint = draft.resolution.fingerprint
+        calculation.method_version = get_kind(calculation.kind).method_version
+        calculation.state = State.PREPARED.value
+        calculation.summary = draft.summary
+        document = canonical_object(
+            {
+                "format": FORMAT,
+                "project": project.code,
+                "number": calculation.number,
+                "title": draft.calculation.title,
+                "revision": calculation.revision,
+                "kind": calculation.kind,
+                "method_version": calculation.method_version,
+                "author": author,
+                "time": time,
+                "currency": draft.currency,
+                "input": typed_input(draft.calculation),
+            },
+            resolved=draft.resolution.text,
+            result=draft.result_text,
+        )
+        rows.append(
+            {
+                "project_id": project.pk,
+                "calculation_id": calculation.pk,
+                "revision": calculation.revision,
+                "author_id": author["id"],
+                "author_name": author["name"],
+                "time": log.time,
+                "document": document,
+                "sha256": digest(document),
+            }
+        )
+    insert_rows(Record, rows)
+    of_these = Record.objects.filter(calculation__in=[row["calculation_id"] for row in rows])
+    ids = dict(of_these.order_by("calculation", "revision").values_list("calculation", "pk"))
+    for (calculation, _), row in zip(new, rows, strict=True):
+        label = f"{calculation.number} rev {calculation.revision} {calculation.title}"
+        log.add("record.prepared", ids[calculation.pk], label, after={"sha256": row["sha256"]})

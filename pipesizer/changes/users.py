@@ -1,0 +1,146 @@
+"""Accounts, passwords and tokens."""
+
+from datetime import timedelta
+from typing import Any
+
+from axes.utils import reset as forget_failed_sign_ins
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.utils.text import slugify
+
+from calcs.errors import InputError, Problem
+from pipesizer.accounts.actor import Actor
+from pipesizer.accounts.models import Token, User
+from pipesizer.audit.canonical import timestamp
+from pipesizer.audit.differences import before_and_after
+from pipesizer.audit.log import Log, locked_log
+from pipesizer.changes.scope import installation_change
+from pipesizer.changes.text import checked_text
+
+TOKEN_DAYS = 365
+MOST_TOKEN_DAYS = 3650
+_MOST_TOKENS = 100
+
+
+def add_user(
+    actor: Actor, username: str, password: str, *, full_name: str = "", admin: bool = False
+) -> User:
+    user = User(
+        username=checked_text("username", username, 150, required=True),
+        first_name=checked_text("full_name", full_name, 150),
+        is_superuser=admin,
+    )
+    _set_password(user, password)
+    with installation_change(actor) as log:
+        _save_new(log, user)
+    return user
+
+
+def company_user(identity: str, username: str, full_name: str) -> User:
+    """The account of a company sign-in, made on first use. It never takes over a local account."""
+    with installation_change(Actor(None, "portal")) as log:
+        if user := User.objects.filter(company_identity=identity).first():
+            return user
+        stem = slugify(username.replace("@", "-").replace(".", "-"))[:140] or "user"
+        names = User.objects.filter(username__istartswith=stem).values_list("username", flat=True)
+        taken = {name.lower() for name in names}
+        choices = [stem, *(f"{stem}-{number}" for number in range(2, len(taken) + 2))]
+        user = User(
+            username=next(choice for choice in choices if choice not in taken),
+            first_name=checked_text("full_name", full_name[:150]),
+            company_identity=identity,
+        )
+        user.set_unusable_password()
+        _save_new(log, user)
+    return user
+
+
+def update_user(actor: Actor, user: User, *, full_name: str, admin: bool, active: bool) -> None:
+    with installation_change(actor) as log:
+        user.refresh_from_db()
+        if user == actor.user and not (admin and active):
+            raise InputError.at("", "You cannot take away your own access.")
+        before = _snapshot(user)
+        user.first_name, user.last_name = checked_text("full_name", full_name, 150), ""
+        user.is_superuser, user.is_active = admin, active
+        if _snapshot(user) != before:
+            user.save()
+            log.add(
+                "user.changed", user.pk, user.username, *before_and_after(before, _snapshot(user))
+            )
+
+
+def set_password(actor: Actor, user: User, password: str) -> None:
+    """One's own, or anyone's for an administrator. It ends their sessions and any lock-out."""
+    if user.company_identity:
+        raise InputError.at("password", "is managed by the company sign-in")
+    _set_password(user, password)
+    with installation_change(actor, admin=user != actor.user) as log:
+        user.save(update_fields=["password"])
+        forget_failed_sign_ins(username=user.username)
+        log.add("user.password-set", user.pk, user.username)
+
+
+def delete_user(actor: Actor, user: User) -> None:
+    """Records, signatures and events keep the name."""
+    with installation_change(actor) as log:
+        if user == actor.user:
+            raise InputError.at("", "You cannot delete your own account.")
+        for member in user.memberships.select_related("project").order_by("project_id"):
+            with locked_log(member.project.chain_id, actor, "The account was deleted.") as own_log:
+                roles = {"role": member.role}, {"role": None}
+                own_log.add("member.removed", user.pk, user.username, *roles)
+        log.add("user.deleted", user.pk, user.username, before=_snapshot(user))
+        user.delete()
+
+
+def add_token(
+    actor: Actor, user: User, name: str, days: int = TOKEN_DAYS, *, read_only: bool = False
+) -> tuple[Token, str]:
+    """The row and the secret, which is not stored. Only the command line makes one for another."""
+    assert actor.user in (None, user)
+    name = checked_text("name", name, 100, required=True)
+    if not 1 <= days <= MOST_TOKEN_DAYS:
+        raise InputError.at("days", f"must be between 1 and {MOST_TOKEN_DAYS}")
+    with installation_change(actor, admin=False) as log:
+        if Token.objects.filter(user=user).count() >= _MOST_TOKENS:
+            raise InputError.at("", f"A user can hold {_MOST_TOKENS} tokens; revoke one first.")
+        token, secret = Token.objects.create(
+            user, timedelta(days=days), name=name, read_only=read_only
+        )
+        details = {"name": name, "read_only": read_only, "expires": timestamp(token.expiry)}
+        log.add("user.token-added", user.pk, user.username, after=details)
+    return token, secret
+
+
+def revoke_token(actor: Actor, token: Token) -> None:
+    user = token.user
+    with installation_change(actor, admin=user != actor.user) as log:
+        log.add("user.token-revoked", user.pk, user.username, before={"name": token.name})
+        token.delete()
+
+
+def _snapshot(user: User) -> dict[str, Any]:
+    return {"name": user.name, "admin": user.is_superuser, "active": user.is_active}
+
+
+def _set_password(user: User, password: str) -> None:
+    checked_text("password", password, 1000)
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise InputError(Problem("password", message) for message in error.messages) from None
+    user.set_password(password)
+
+
+def _save_new(log: Log, user: User) -> None:
+    if User.objects.filter(username__iexact=user.username).exists():
+        raise InputError.at("username", f"there is already a user {user.username}")
+    try:
+        user.full_clean()
+    except ValidationError as error:
+        raise InputError(
+            Problem(name, " ".join(messages)) for name, messages in error.message_dict.items()
+        ) from None
+    user.save()
+    log.add("user.added", user.pk, user.username, after=_snapshot(user))

@@ -1,0 +1,69 @@
+"""What the demo's engineers did, through the same functions that the portal calls."""
+
+import csv
+from importlib.resources import files
+
+from calcs.kind import Monitor
+from pipesizer.accounts.actor import Actor
+from pipesizer.changes.lines import LineEdit, save_lines
+from pipesizer.changes.projects import create_project, set_member
+from pipesizer.changes.revisions import compute_drafts, seal_drafts
+from pipesizer.changes.signatures import sign_records
+from pipesizer.projects.models import Project, Role
+
+CODE = "DEMO"
+
+_FILES = files("pipesizer.demo")
+
+
+def build_project(team: dict[Role, Actor]) -> None:
+    engineer, manager = team[Role.ENGINEER], team[Role.MANAGER]
+    project = create_project(
+        manager,
+        CODE,
+        "Naphtha stabiliser revamp",
+        "An invented unit: a stabiliser and a splitter, with cooling water, steam and gases.",
+    )
+    for role, actor in team.items():
+        assert actor.user is not None
+        set_member(manager, project, actor.user, role)
+
+    rows = csv.DictReader(_FILES.joinpath("lines.csv").read_text("utf-8").splitlines())
+    save_lines(engineer, project, [LineEdit(None, row) for row in rows], "First line list")
+    _calculate(engineer, project)
+    _sign(team[Role.CHECKER], project, "checked", ("P-", "CW-", "FG-", "CA-", "SW-"))
+
+    _edit(engineer, project, "P-1003", "Revised heat and material balance", flow="150 t/h")
+    _edit(
+        engineer,
+        project,
+        "SW-1101",
+        "Fouling service",
+        adopted_size="2",
+        adoption_reason="Sour water lines foul; nothing under 2 inch on the rack.",
+    )
+    _edit(engineer, project, "MS-3004", "", hold="Waiting for the turbine's steam rate")
+    _calculate(engineer, project)
+    _sign(team[Role.CHECKER], project, "checked", ("P-",))
+    _sign(team[Role.APPROVER], project, "approved", ("P-", "FG-", "CA-"))
+
+    _edit(engineer, project, "P-1026", "Tank farm rerouted", length="940 m")
+    _edit(engineer, project, "P-1023", "Tank farm rerouted", length="880 m")
+    _edit(engineer, project, "LS-3006", "More tracing circuits", flow="1.4 t/h")
+
+
+def _edit(engineer: Actor, project: Project, tag: str, reason: str, **fields: str) -> None:
+    save_lines(engineer, project, [LineEdit(project.lines.get(tag=tag).pk, fields)], reason)
+
+
+def _calculate(engineer: Actor, project: Project) -> None:
+    # Lines first, since the network takes its sizes from them.
+    for is_other in (False, True):
+        waiting = project.calculations.needing_work().filter(line__isnull=is_other)
+        ids = list(waiting.values_list("pk", flat=True))
+        seal_drafts(engineer, project, compute_drafts(project, ids, Monitor()))
+
+
+def _sign(signer: Actor, project: Project, meaning: str, prefixes: tuple[str, ...]) -> None:
+    latest = project.records.latest_revisions().values_list("pk", "calculation__title")
+    sign_records(signer, project, [pk for pk, tag in latest if tag.startswith(prefixes)], meaning)

@@ -1,0 +1,18 @@
+"""Refusals that are about people and timing. Bad input is `calcs.errors.InputError`."""
+
+from django.core.exceptions import PermissionDenied
+
+
+class ForbiddenError(PermissionDenied):
+    """The role or the rules do not allow it. The message says which."""
+
+
+class ConflictError(Exception):
+    """Someone else changed the object since the caller read it."""
+
+
+def check_version(current: int, expected: int | None, what: str) -> None:
+    if expected is not None and expected != current:
+        raise ConflictError(
+            f"{what} was changed by someone else after you opened it, so your change was not saved."
+        )

@@ -1,0 +1,84 @@
+from django.conf import settings
+from django.db import models
+
+from pipesizer.projects.models import Project
+
+
+class JobStatus(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (JobStatus.QUEUED, JobStatus.RUNNING)
+
+
+class Queue(models.TextChoices):
+    """Two lanes, so that long work never holds up one engineer's calculation."""
+
+    QUICK = "quick"
+    BULK = "bulk"
+
+
+class Job(models.Model):
+    project = models.ForeignKey(Project, models.PROTECT, related_name="jobs")
+    kind = models.CharField(max_length=40)
+    parameters = models.JSONField(default=dict)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True)
+    user_name = models.CharField(max_length=320)
+    via = models.CharField(max_length=10)
+    status = models.CharField(max_length=10, choices=JobStatus, default=JobStatus.QUEUED.value)
+    cancel_requested = models.BooleanField(default=False)
+    # From 0 to 1.
+    progress = models.FloatField(default=0.0)
+    # What it is doing, or why it failed.
+    message = models.TextField(default="")
+    result = models.JSONField(default=dict)
+    created = models.DateTimeField(auto_now_add=True)
+    finished = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.kind} job {self.pk}"
+
+    @property
+    def unfinished(self) -> bool:
+        return self.status in UNFINISHED
+
+
+class Chunk(models.Model):
+    """A part of a job that is committed whole, and is safe to run twice."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="chunks")
+    position = models.PositiveIntegerField()
+    # It waits for every chunk of an earlier stage.
+    stage = models.PositiveSmallIntegerField(default=0)
+    queue = models.CharField(max_length=10, choices=Queue)
+    payload = models.JSONField(default=dict)
+    status = models.CharField(max_length=10, choices=JobStatus, default=JobStatus.QUEUED.value)
+    attempts = models.PositiveIntegerField(default=0)
+    heartbeat = models.DateTimeField(null=True)
+    result = models.JSONField(default=dict)
+    error = models.TextField(default="")
+
+    class Meta:
+        indexes = [models.Index(fields=["status", "queue"])]
+
+    def __str__(self) -> str:
+        return f"part {self.position + 1} of job {self.job_id}"
+
+
+class JobFile(models.Model):
+    """An upload or an output. It is in the database so that workers need no shared disk."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="files")
+    is_output = models.BooleanField(default=False)
+    name = models.CharField(max_length=255)
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.name

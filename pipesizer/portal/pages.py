@@ -1,0 +1,69 @@
+"""What every view needs: the signed-in actor, a project's frame, paging and form errors."""
+
+from io import BytesIO
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.forms import BaseForm
+from django.http import FileResponse, HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+from django_htmx.middleware import HtmxDetails
+
+from calcs.errors import InputError
+from pipesizer.accounts.actor import Actor
+from pipesizer.accounts.models import User
+from pipesizer.errors import ConflictError
+from pipesizer.projects.access import role_of
+from pipesizer.projects.models import Project, Role
+
+PAGE_SIZE = 100
+
+
+class Request(HttpRequest):
+    """A request that has passed the sign-in middleware."""
+
+    user: User
+    htmx: HtmxDetails
+
+
+def actor_of(request: Request) -> Actor:
+    return Actor(request.user, "portal")
+
+
+def project_page(
+    request: Request, project: Project, template: str, context: dict[str, Any], status: int = 200
+) -> HttpResponse:
+    """Adds `project`, `display`, `role`, and `may`, as in `{% if may.engineer %}`."""
+    role = role_of(request.user, project)
+    frame = {
+        "project": project,
+        "display": project.display,
+        "role": role,
+        "may": {needed.value: bool(role and role.covers(needed)) for needed in Role},
+    }
+    return render(request, template, frame | context, status=status)
+
+
+def page_of(request: Request, rows: Any, size: int = PAGE_SIZE) -> Page[Any]:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def posted(request: Request, action: str) -> QueryDict | None:
+    """The data of the form whose button is `name="action" value=action`, on a page with several."""
+    return request.POST if request.POST.get("action") == action else None
+
+
+def show_refusal(form: BaseForm, error: InputError | ConflictError) -> None:
+    """Put each problem beside its field, or at the top where the form has no such field."""
+    if isinstance(error, ConflictError):
+        form.add_error(None, str(error))
+        return
+    for problem in error.problems:
+        known = problem.field in form.fields
+        form.add_error(problem.field if known else None, problem.message if known else str(problem))
+
+
+def download(name: str, data: bytes) -> FileResponse:
+    """Django escapes the name in the header and takes the type from its ending."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in name)
+    return FileResponse(BytesIO(data), as_attachment=True, filename=printable.replace("/", "-"))

@@ -1,0 +1,58 @@
+"""Signing in, and one's own password and tokens."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.views import LoginView
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods
+
+from calcs.errors import InputError
+from pipesizer.accounts.models import Token, User
+from pipesizer.changes.users import add_token, revoke_token, set_password
+from pipesizer.portal.pages import Request, actor_of, posted, show_refusal
+from pipesizer.portal.people.forms import OwnPasswordForm, TokenForm
+
+
+class SignIn(LoginView):
+    template_name = "people/sign_in.html"
+    redirect_authenticated_user = True
+
+    def get_context_data(self, **given: Any) -> dict[str, Any]:
+        state = {"company": bool(settings.OIDC_ISSUER), "nobody": not User.objects.exists()}
+        return super().get_context_data(**given) | state
+
+
+@never_cache
+@require_http_methods(["GET", "POST"])
+def account(request: Request) -> HttpResponse:
+    actor, user = actor_of(request), request.user
+    tokens = Token.objects.filter(user=user)
+    password_form = OwnPasswordForm(posted(request, "password"))
+    token_form = TokenForm(posted(request, "token"))
+    secret = ""
+    if revoking := posted(request, "revoke"):
+        revoke_token(
+            actor, get_object_or_404(tokens, token_key=revoking.get("token", "").strip("\0"))
+        )
+        messages.success(request, "The token no longer works.")
+        return redirect("account")
+    try:
+        if password_form.is_valid():
+            if not user.check_password(password_form.cleaned_data["present"]):
+                raise InputError.at("present", "is not right")
+            set_password(actor, user, password_form.cleaned_data["password"])
+            update_session_auth_hash(request, user)
+            messages.success(request, "Your password is changed.")
+            return redirect("account")
+        if token_form.is_valid():
+            _, secret = add_token(actor, user, **token_form.cleaned_data)
+            token_form = TokenForm()
+    except InputError as error:
+        show_refusal(password_form if password_form.is_bound else token_form, error)
+    forms = {"password_form": password_form, "token_form": token_form}
+    return render(request, "people/account.html", forms | {"tokens": tokens, "secret": secret})

@@ -1,0 +1,62 @@
+from django import forms
+
+from pipesizer.changes.users import MOST_TOKEN_DAYS, TOKEN_DAYS
+from pipesizer.projects.models import Project
+
+_ADMIN_HELP = "Manages users and the catalogue, and sees only the projects that they belong to."
+
+
+def _new_password(label: str) -> forms.CharField:
+    return forms.CharField(
+        label=label,
+        strip=False,
+        help_text="At least 8 characters, and not a common one.",
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+    )
+
+
+class NewUserForm(forms.Form):
+    username = forms.CharField()
+    full_name = forms.CharField(required=False, help_text="Signatures show it.")
+    password = _new_password("Password")
+    admin = forms.BooleanField(label="Administrator", required=False, help_text=_ADMIN_HELP)
+
+
+class UserForm(forms.Form):
+    full_name = forms.CharField(required=False, help_text="Signatures show it.")
+    admin = forms.BooleanField(label="Administrator", required=False, help_text=_ADMIN_HELP)
+    active = forms.BooleanField(
+        required=False, help_text="An inactive user can neither sign in nor use a token."
+    )
+
+
+class ResetForm(forms.Form):
+    password = _new_password("New password")
+
+
+class ManagerForm(forms.Form):
+    project = forms.ModelChoiceField(
+        Project.objects.all(),
+        to_field_name="code",
+        widget=forms.TextInput,
+        label="Project code",
+        help_text="For a project whose managers have left. Its audit trail records this.",
+        error_messages={"invalid_choice": "There is no project with that code."},
+    )
+
+
+class OwnPasswordForm(forms.Form):
+    present = forms.CharField(
+        label="Present password",
+        strip=False,
+        widget=forms.PasswordInput(attrs={"autocomplete": "current-password"}),
+    )
+    password = _new_password("New password")
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label="What it is for")
+    days = forms.IntegerField(
+        label="Expires after (days)", initial=TOKEN_DAYS, min_value=1, max_value=MOST_TOKEN_DAYS
+    )
+    read_only = forms.BooleanField(label="Read-only", required=False)

@@ -1,0 +1,67 @@
+"""The administrators' pages for accounts."""
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods
+
+from calcs.errors import InputError
+from pipesizer.accounts.models import User
+from pipesizer.changes.projects import set_member
+from pipesizer.changes.users import add_user, delete_user, set_password, update_user
+from pipesizer.portal.pages import Request, actor_of, page_of, posted, show_refusal
+from pipesizer.portal.people.forms import ManagerForm, NewUserForm, ResetForm, UserForm
+from pipesizer.projects.access import require_admin
+from pipesizer.projects.models import Role
+
+
+@require_http_methods(["GET", "POST"])
+def users(request: Request) -> HttpResponse:
+    require_admin(request.user)
+    form = NewUserForm(posted(request, "add"))
+    if form.is_valid():
+        try:
+            added = add_user(actor_of(request), **form.cleaned_data)
+            messages.success(
+                request, f"Added {added.name}. A manager can now add them to a project."
+            )
+            return redirect("users")
+        except InputError as error:
+            show_refusal(form, error)
+    page = page_of(request, User.objects.all())
+    return render(request, "people/users.html", {"form": form, "page": page})
+
+
+@require_http_methods(["GET", "POST"])
+def user(request: Request, pk: int) -> HttpResponse:
+    require_admin(request.user)
+    actor, person = actor_of(request), get_object_or_404(User, pk=pk)
+    if posted(request, "delete"):
+        delete_user(actor, person)
+        messages.success(request, f"Deleted {person.name}. Their records and signatures remain.")
+        return redirect("users")
+    present = {
+        "full_name": person.first_name,
+        "admin": person.is_superuser,
+        "active": person.is_active,
+    }
+    details = UserForm(posted(request, "details"), initial=present)
+    reset = ResetForm(posted(request, "password"))
+    manager = ManagerForm(posted(request, "manager"))
+    forms = {"details": details, "reset": reset, "manager": manager}
+    sent = next((form for form in forms.values() if form.is_valid()), None)
+    if sent:
+        try:
+            if sent is details:
+                update_user(actor, person, **sent.cleaned_data)
+            elif sent is manager:
+                set_member(actor, sent.cleaned_data["project"], person, Role.MANAGER)
+            else:
+                set_password(actor, person, sent.cleaned_data["password"])
+                update_session_auth_hash(request, person)
+            messages.success(request, "Saved.")
+            return redirect("user", pk)
+        except InputError as error:
+            show_refusal(sent, error)
+    return render(request, "people/user.html", forms | {"person": person})

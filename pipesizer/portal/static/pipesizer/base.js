@@ -1,0 +1,36 @@
+// Behaviour that any page can ask for with a data attribute, since inline scripts are forbidden.
+
+function showNotice(text, level = "error") {
+  const notice = document.createElement("p");
+  notice.className = `notice ${level}`;
+  notice.textContent = text;
+  document.getElementById("notices").replaceChildren(notice);
+}
+
+document.addEventListener("click", (event) => {
+  if (event.target.closest("[data-back]")) history.back();
+  for (const menu of document.querySelectorAll("details.menu[open]")) {
+    if (!menu.contains(event.target)) menu.open = false;
+  }
+});
+
+document.addEventListener("keydown", (event) => {
+  const menu = event.key === "Escape" && event.target.closest("details.menu[open]");
+  if (menu) {
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  }
+});
+
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("htmx:sendError", () => {
+  showNotice("The server cannot be reached. Reload the page to try again.");
+});
+
+document.addEventListener("htmx:responseError", (event) => {
+  showNotice(`The server answered ${event.detail.xhr.status}. Reload the page to try again.`);
+});

@@ -1,0 +1,74 @@
+"""Tags that all pages share."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from django import template
+from django.urls import NoReverseMatch, reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from calcs.report.blocks import Chart, Table
+from calcs.report.svg import chart_svg
+from calcs.units.display import nps_label, significant
+
+register = template.Library()
+register.filter("significant", significant)
+
+# Each badge has its word and a mark, so that colour is never the only signal.
+_TONES = {
+    "good": ("sized", "solved", "approved", "succeeded", "passed"),
+    "info": ("checked", "running"),
+    "warn": ("incomplete", "stale", "hold", "unsupported", "cancelled"),
+    "bad": ("error", "infeasible", "rejected", "voided", "failed"),
+}
+_WORDS = {"hold": "on hold", "pending": "not calculated"}
+
+
+@register.filter
+def badge(word: str) -> str:
+    """A status, a state, "stale" or "hold"."""
+    if not word:
+        return ""
+    tone = next((tone for tone, words in _TONES.items() if word in words), "plain")
+    return format_html('<span class="badge {}">{}</span>', tone, _WORDS.get(word, word))
+
+
+@register.filter
+def nps(size: float | None) -> str:
+    return "" if size is None or isinstance(size, str) else f"{nps_label(size)}″"
+
+
+@register.filter
+def when(moment: datetime | str | None) -> str:
+    if not moment:
+        return ""
+    parsed = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+    return parsed.astimezone(UTC).strftime("%Y-%m-%d %H:%M UTC")
+
+
+@register.filter
+def svg(chart: Chart) -> SafeString:
+    # chart_svg escapes every string that it draws.
+    return mark_safe(chart_svg(chart))
+
+
+@register.filter
+def table_rows(table: Table) -> list[tuple[bool, list[tuple[str, bool]]]]:
+    """Each row as whether it is marked, and its cells with whether they are numeric."""
+    numeric = [column.numeric for column in table.columns]
+    return [
+        (index in table.marked, list(zip(row, numeric, strict=True)))
+        for index, row in enumerate(table.rows)
+    ]
+
+
+@register.simple_tag(takes_context=True)
+def nav_link(context: dict[str, Any], label: str, name: str, *arguments: Any) -> str:
+    """Marked as current where the page's `section` is its name."""
+    try:
+        address = reverse(name, args=arguments)
+    except NoReverseMatch:
+        return ""
+    current = mark_safe(' aria-current="page"') if context.get("section") == name else ""
+    return format_html('<a href="{}"{}>{}</a>', address, current, label)

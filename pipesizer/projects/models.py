@@ -1,0 +1,102 @@
+from django.conf import settings
+from django.db import models
+
+from calcs.basis import Basis, read_basis
+from calcs.units.display import Display
+from pipesizer.audit.models import Chain
+
+
+class Role(models.TextChoices):
+    """Each role may do all that the ones before it may."""
+
+    VIEWER = "viewer"
+    ENGINEER = "engineer"
+    CHECKER = "checker"
+    APPROVER = "approver"
+    MANAGER = "manager"
+
+    def covers(self, other: "Role") -> bool:
+        return Role.values.index(self) >= Role.values.index(other)
+
+
+class Project(models.Model):
+    """The code never changes, since every record and event names it."""
+
+    code = models.CharField(max_length=40, unique=True)
+    name = models.CharField(max_length=200)
+    description = models.TextField(blank=True, default="")
+    basis = models.JSONField()
+    import_mapping = models.JSONField(default=dict)
+    version = models.PositiveIntegerField(default=1)
+    chain = models.OneToOneField(Chain, models.PROTECT)
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def design_basis(self) -> Basis:
+        return read_basis(self.basis)
+
+    @property
+    def display(self) -> Display:
+        return self.design_basis.display
+
+
+class Member(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="members")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role)
+
+    class Meta:
+        unique_together = [("project", "user")]
+
+    def __str__(self) -> str:
+        return f"{self.user} in {self.project}"
+
+
+class Line(models.Model):
+    project = models.ForeignKey(Project, models.PROTECT, related_name="lines")
+    tag = models.CharField(max_length=200)
+    # The text of each of LINE_FIELDS but the tag, as typed; a blank field is absent.
+    fields = models.JSONField(default=dict)
+    custom = models.JSONField(default=dict)
+    # By field: where in a file its value came from, and any warning about how it was read.
+    places = models.JSONField(default=dict)
+    notes = models.JSONField(default=dict)
+    version = models.PositiveIntegerField(default=1)
+
+    # Derived from the above, for matching, filtering and sorting in SQL.
+    key = models.CharField(max_length=400)
+    on_hold = models.BooleanField(default=False)
+    search_text = models.TextField(default="")
+    numbers = models.JSONField(default=dict)
+
+    class Meta:
+        unique_together = [("project", "tag")]
+        indexes = [models.Index(fields=["project", "key"])]
+
+    def __str__(self) -> str:
+        return self.tag
+
+    @property
+    def all_fields(self) -> dict[str, str]:
+        return {"tag": self.tag, **self.fields}
+
+
+class Network(models.Model):
+    project = models.ForeignKey(Project, models.PROTECT, related_name="networks")
+    name = models.CharField(max_length=200)
+    # The input of the `network` kind, as typed. It may be unfinished.
+    definition = models.JSONField()
+    # What an import did not use.
+    notes = models.JSONField(default=list)
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        unique_together = [("project", "name")]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,1 @@
+"""Calculations, their sealed revisions, signatures and issued lists."""

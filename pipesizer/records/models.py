@@ -1,0 +1,194 @@
+from django.db import models
+from django.db.models import Case, F, OuterRef, Q, Subquery, Value, When
+from django.db.models.functions import Coalesce
+
+from calcs.kinds import KIND_NAMES, get_kind
+from pipesizer.audit.models import Sealed
+from pipesizer.projects.models import Line, Network, Project
+
+
+class State(models.TextChoices):
+    """Where a revision stands. A signature's meaning is the state that it leads to."""
+
+    PREPARED = "prepared"
+    CHECKED = "checked"
+    APPROVED = "approved"
+    REJECTED = "rejected"
+    VOIDED = "voided"
+    SUPERSEDED = "superseded"
+
+
+class Status(models.TextChoices):
+    """What became of a calculation's present input."""
+
+    PENDING = "pending"
+    SIZED = "sized"
+    SOLVED = "solved"
+    INFEASIBLE = "infeasible"
+    INCOMPLETE = "incomplete"
+    UNSUPPORTED = "unsupported"
+    ERROR = "error"
+
+
+def _outdated(prefix: str = "") -> Q:
+    """No revision was made from the present input by the present method."""
+    same_method = Q()
+    for name in KIND_NAMES:
+        try:  # TEMPORARY
+            version = get_kind(name).method_version
+        except ImportError:
+            continue
+        same_method |= Q(**{f"{prefix}kind": name, f"{prefix}method_version": version})
+    same_input = Q(**{f"{prefix}fingerprint": F(f"{prefix}recorded_fingerprint")})
+    return ~(same_input & same_method)
+
+
+def is_stale(prefix: str = "") -> Q:
+    """The filter for `Calculation.stale`; `prefix` is the path to the calculation."""
+    return Q(**{f"{prefix}revision__gt": 0, f"{prefix}retired": False}) & _outdated(prefix)
+
+
+class CalculationQuerySet(models.QuerySet["Calculation"]):
+    def needing_work(self) -> "CalculationQuerySet":
+        """Those that can be calculated, and are new or stale."""
+        return self.filter(_outdated(), retired=False).exclude(fingerprint="")
+
+
+class Calculation(models.Model):
+    """A numbered series of revisions. Its subject is a line, a network, or its own `input`."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="calculations")
+    serial = models.PositiveIntegerField()
+    title = models.CharField(max_length=200)
+    kind = models.CharField(max_length=40)
+    line = models.OneToOneField(Line, models.SET_NULL, null=True, related_name="calculation")
+    network = models.ForeignKey(Network, models.SET_NULL, null=True, related_name="calculations")
+    input = models.JSONField(null=True)
+    version = models.PositiveIntegerField(default=1)
+    # The subject was deleted; the revisions remain.
+    retired = models.BooleanField(default=False)
+
+    # The subject as it resolves now. The fingerprint is empty where it does not.
+    fingerprint = models.CharField(max_length=64, default="")
+    # Counts changes of the subject, so that a slow job can tell that it read an old one.
+    generation = models.PositiveIntegerField(default=0)
+    uses_lines = models.BooleanField(default=False)
+    # Why the present input has no result, in the shape of `summary`.
+    failure = models.JSONField(null=True)
+    status = models.CharField(max_length=12, choices=Status, default=Status.PENDING.value)
+
+    # Copies from the latest revision, so that lists need not read the records.
+    revision = models.PositiveIntegerField(default=0)
+    recorded_fingerprint = models.CharField(max_length=64, default="")
+    method_version = models.PositiveIntegerField(default=0)
+    state = models.CharField(max_length=10, choices=State, default="")
+    summary = models.JSONField(null=True)
+    approved_revision = models.PositiveIntegerField(null=True)
+
+    objects = CalculationQuerySet.as_manager()
+
+    class Meta:
+        unique_together = [("project", "serial")]
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.title}"
+
+    @property
+    def number(self) -> str:
+        return f"C-{self.serial:05d}"
+
+    @property
+    def up_to_date(self) -> bool:
+        same_method = self.method_version == get_kind(self.kind).method_version
+        return same_method and self.fingerprint == self.recorded_fingerprint
+
+    @property
+    def stale(self) -> bool:
+        return self.revision > 0 and not self.retired and not self.up_to_date
+
+    def latest(self) -> "Record | None":
+        return self.records.with_state().filter(revision=self.revision).first()
+
+
+class RecordQuerySet(models.QuerySet["Record"]):
+    def with_state(self) -> "RecordQuerySet":
+        """Adds `signed_state` (the last signature's meaning) and `state`."""
+        signed = Signature.objects.filter(record=OuterRef("pk")).order_by("-pk").values("meaning")
+        return (
+            self.select_related("calculation")
+            .annotate(signed_state=Coalesce(Subquery(signed[:1]), Value(State.PREPARED.value)))
+            .annotate(
+                state=Case(
+                    When(signed_state=State.VOIDED, then="signed_state"),
+                    When(revision__lt=F("calculation__revision"), then=Value("superseded")),
+                    default="signed_state",
+                )
+            )
+        )
+
+    def latest_revisions(self) -> "RecordQuerySet":
+        return self.filter(revision=F("calculation__revision"))
+
+
+class Record(Sealed):
+    """One revision of a calculation. docs/records.md describes the document."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="records")
+    calculation = models.ForeignKey(
+        Calculation, models.PROTECT, related_name="records", db_index=False
+    )
+    revision = models.PositiveIntegerField()
+    # No foreign key: deleting the account must not touch the row.
+    author_id = models.BigIntegerField(null=True)
+    author_name = models.CharField(max_length=320)
+    time = models.DateTimeField()
+
+    objects = RecordQuerySet.as_manager()
+
+    state: str
+    signed_state: str
+
+    class Meta:
+        unique_together = [("calculation", "revision")]
+
+    def __str__(self) -> str:
+        return f"{self.calculation.number} rev {self.revision}"
+
+
+class Issue(Sealed):
+    """A line list as it was issued. docs/records.md describes the document."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="issues", db_index=False)
+    label = models.CharField(max_length=20)
+    purpose = models.CharField(max_length=200)
+    author_id = models.BigIntegerField(null=True)
+    author_name = models.CharField(max_length=320)
+    time = models.DateTimeField()
+
+    class Meta:
+        unique_together = [("project", "label")]
+
+    def __str__(self) -> str:
+        return f"issue {self.label}"
+
+
+class Signature(Sealed):
+    """Of a record or of an issue."""
+
+    record = models.ForeignKey(
+        Record, models.PROTECT, null=True, related_name="signatures", db_index=False
+    )
+    issue = models.ForeignKey(
+        Issue, models.PROTECT, null=True, related_name="signatures", db_index=False
+    )
+    meaning = models.CharField(max_length=10, choices=State)
+    signer_id = models.BigIntegerField()
+    signer_name = models.CharField(max_length=320)
+    time = models.DateTimeField()
+
+    class Meta:
+        unique_together = [("record", "meaning"), ("issue", "meaning")]
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.meaning} by {self.signer_name}"

@@ -1,0 +1,21 @@
+from django.urls import include, path
+
+_PORTAL_AREAS = (
+    "people",
+    "projects",
+    "basis",
+    "lines",
+    "imports",
+    "calculators",
+    "catalogue",
+    "networks",
+    "review",
+    "issues",
+    "verification",
+    "jobs",
+)
+
+urlpatterns = [
+    path("api/v1/", include("pipesizer.api.urls")),
+    *(path("", include(f"pipesizer.portal.{area}.urls")) for area in _PORTAL_AREAS),
+]

@@ -1,0 +1,1 @@
+"""Proving that history was not altered, in the database or in a bundle."""

@@ -1,0 +1,37 @@
+"""What a verification found."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+_MOST_FAULTS = 200
+
+
+@dataclass
+class Findings:
+    """One chain's. `counts` has events, records, signatures, issues, replayed and older_method."""
+
+    chain: str
+    head: str = ""
+    counts: Counter[str] = field(default_factory=Counter)
+    faults: list[str] = field(default_factory=list)
+    fault_count: int = 0
+    notes: list[str] = field(default_factory=list)
+    heads_found: set[str] = field(default_factory=set)
+
+    def fault(self, place: str, cause: str) -> None:
+        self.fault_count += 1
+        if self.fault_count <= _MOST_FAULTS:
+            self.faults.append(f"{place}: {cause}")
+
+    def as_json(self) -> dict[str, Any]:
+        names = ("events", "records", "signatures", "issues", "replayed", "older_method")
+        return {
+            "chain": self.chain,
+            "passed": not self.fault_count,
+            "head": self.head,
+            **{name: self.counts[name] for name in names},
+            "fault_count": self.fault_count,
+            "faults": self.faults,
+            "notes": self.notes,
+        }

@@ -1,0 +1,163 @@
+"""Checking one chain and the rows that its events announce, wherever they are stored."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import orjson
+
+from calcs.errors import InputError
+from pipesizer.audit.canonical import FIRST_PREVIOUS, FORMAT, digest
+from pipesizer.verification.findings import Findings
+from pipesizer.verification.replay import Replayer
+
+SEALED_PARTS = ("records", "issues", "signatures")
+
+
+class Row(NamedTuple):
+    """`copies` are values stored beside the document, by their dotted path in it."""
+
+    place: str
+    document: str
+    sha256: str | None = None
+    copies: Mapping[str, Any] = {}
+    # The id that the announcing event must name.
+    subject_id: int | None = None
+    # What the store has already found wrong with it.
+    faults: Iterable[str] = ()
+
+
+@dataclass(frozen=True)
+class History:
+    """`length` and `head` are what the store itself claims. `rows(part)` streams a part."""
+
+    chain: str
+    length: int
+    head: str
+    rows: Callable[[str], Iterable[Row]]
+
+
+class _Announcement(NamedTuple):
+    sequence: int
+    action: str
+    subject_id: int
+    label: str
+
+
+def read_head(text: str) -> str:
+    """A head as it is printed: 64 hexadecimal digits, perhaps broken by spaces."""
+    head = "".join(text.split()).lower()
+    if not re.fullmatch(r"[0-9a-f]{64}", head):
+        raise InputError.at("head", "must be the 64 hexadecimal digits printed as the chain's head")
+    return head
+
+
+def missing_head(head: str) -> str:
+    return f"no event has the hash {head}: the end of the chain was cut off, or it was rewritten"
+
+
+def check_history(
+    history: History,
+    heads: Collection[str] = (),
+    on_row: Callable[[int], None] = lambda count: None,
+) -> Findings:
+    findings = Findings(history.chain)
+    announced = _check_events(history, heads, findings)
+    replayer = Replayer(findings)
+    signable: set[str] = set()
+    for part in SEALED_PARTS:
+        for row in history.rows(part):
+            findings.counts[part] += 1
+            on_row(sum(findings.counts[name] for name in SEALED_PARTS))
+            sha256, content = _open(row, findings)
+            if content is None:
+                announced.pop(row.sha256 or sha256, None)
+                continue
+            place = _name(part, content, row)
+            announcement = announced.pop(sha256, None)
+            if announcement is None:
+                findings.fault(place, "no event has its hash: it was altered, added or repeated")
+            elif row.subject_id not in (None, announcement.subject_id):
+                findings.fault(place, f"was moved: event {announcement.sequence} names another id")
+            elif part == "signatures" and content.get("signed_sha256") not in signable:
+                findings.fault(place, "what it signs is missing or altered")
+            elif part == "records":
+                replayer.add(place, content)
+            if part != "signatures":
+                signable.add(sha256)
+    replayer.finish()
+    for sequence, action, _, label in announced.values():
+        findings.fault(label, f"what event {sequence} ({action}) sealed is missing or altered")
+    return findings
+
+
+def _check_events(
+    history: History, heads: Collection[str], findings: Findings
+) -> dict[str, _Announcement]:
+    announced = {}
+    previous, expected = FIRST_PREVIOUS, 1
+    for row in history.rows("events"):
+        findings.counts["events"] += 1
+        sha256, event = _open(row, findings)
+        sequence = expected
+        try:
+            if event is not None:
+                sequence = int(event["sequence"])
+                if event["chain"] != history.chain:
+                    findings.fault(row.place, f"belongs to the chain of {event['chain']}")
+                if sequence != expected:
+                    findings.fault(f"event {expected}", f"is missing or moved: {sequence} is there")
+                elif event["previous"] != previous:
+                    findings.fault(
+                        f"event {sequence}",
+                        f"does not follow event {sequence - 1}: one of the two was altered",
+                    )
+                if isinstance(sealed := event["after"].get("sha256"), str):
+                    subject = event["subject"]
+                    announced[sealed] = _Announcement(
+                        sequence, event["action"], subject["id"], subject["label"]
+                    )
+        except (KeyError, TypeError, ValueError, AttributeError):
+            findings.fault(row.place, "was altered: it is not an event")
+        previous, expected = row.sha256 or sha256, sequence + 1
+        if sha256 in heads:
+            findings.heads_found.add(sha256)
+    findings.head = previous
+    if expected <= history.length:
+        findings.fault(f"event {expected}", f"is missing: the chain should end at {history.length}")
+    elif previous != history.head:
+        findings.fault(f"event {expected - 1}", "is not the head that is stored for the chain")
+    return announced
+
+
+def _open(row: Row, findings: Findings) -> tuple[str, dict[str, Any] | None]:
+    """The document's hash, and its content unless it is plainly damaged."""
+    sha256 = digest(row.document)
+    for cause in row.faults:
+        findings.fault(row.place, cause)
+    if row.sha256 not in (None, sha256):
+        findings.fault(row.place, "was altered: its text does not give its hash")
+        return sha256, None
+    try:
+        content = orjson.loads(row.document)
+        version = content["format"]
+    except (orjson.JSONDecodeError, KeyError, TypeError):
+        findings.fault(row.place, "was altered: it is not a sealed document")
+        return sha256, None
+    if version != FORMAT:
+        findings.fault(row.place, f"has format {version}, which this version cannot read")
+        return sha256, None
+    for path, copy in row.copies.items():
+        sealed = content
+        for key in path.split("."):
+            sealed = sealed.get(key) if isinstance(sealed, dict) else None
+        if sealed != copy:
+            findings.fault(row.place, f"was altered: {path} is {copy} but was sealed as {sealed}")
+    return sha256, content
+
+
+def _name(part: str, content: dict[str, Any], row: Row) -> str:
+    if part == "records" and row.sha256 is None:
+        return f"{content.get('number')} rev {content.get('revision')} ({row.place})"
+    return row.place

@@ -1,0 +1,125 @@
+"""A chain's history as the database holds it."""
+
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F, Max, Q, QuerySet
+from django.db.models.functions import Coalesce
+
+from pipesizer.audit.canonical import timestamp
+from pipesizer.audit.models import Chain, Event
+from pipesizer.bulk import batches
+from pipesizer.projects.models import Project
+from pipesizer.records.models import Calculation, Issue, Record, Signature, State
+from pipesizer.verification.findings import Findings
+from pipesizer.verification.history import History, Row, check_history
+
+# What lists show of a line's result, and pipe is bought on.
+_SHOWN = ("nps", "inner_diameter_m", "annual_cost")
+
+
+def stored_history(chain: Chain) -> History:
+    """As it stands now. Rows that are added while it is being read are left out."""
+    members: dict[str, QuerySet[Any]] = {
+        "events": chain.events.order_by("sequence"),
+        "records": Record.objects.filter(project__chain=chain).order_by("pk"),
+        "issues": Issue.objects.filter(project__chain=chain).order_by("pk"),
+        "signatures": Signature.objects.filter(
+            Q(record__project__chain=chain) | Q(issue__project__chain=chain)
+        ),
+    }
+    with transaction.atomic():
+        locked = Chain.objects.select_for_update().get(pk=chain.pk)
+        ids = {part: list(rows.values_list("pk", flat=True)) for part, rows in members.items()}
+    signed = Coalesce("record__sha256", "issue__sha256")
+    readers: dict[str, tuple[QuerySet[Any], Callable[[Any], Row], int]] = {
+        "events": (Event.objects.all(), _event, 900),
+        "records": (Record.objects.with_state(), _record, 100),
+        "issues": (Issue.objects.all(), _issue, 1),
+        "signatures": (Signature.objects.annotate(signed_sha256=signed), _signature, 900),
+    }
+
+    def rows(part: str) -> Iterator[Row]:
+        source, as_row, size = readers[part]
+        for some in batches(ids[part], size):
+            found = source.in_bulk(some)
+            yield from (as_row(found[pk]) for pk in some)
+
+    return History(locked.name, locked.length, locked.head, rows)
+
+
+def check_chain(
+    chain: Chain, heads: Collection[str] = (), on_row: Callable[[int], None] = lambda count: None
+) -> Findings:
+    findings = check_history(stored_history(chain), heads, on_row)
+    approved = Q(records__signatures__meaning=State.APPROVED) & ~Q(
+        records__in=Signature.objects.filter(meaning=State.VOIDED, issue=None).values("record")
+    )
+    for calculation in (
+        Calculation.objects.filter(project__chain=chain)
+        .annotate(
+            last=Coalesce(Max("records__revision"), 0),
+            approved=Coalesce(Max("records__revision", filter=approved), 0),
+        )
+        .filter(~Q(revision=F("last")) | ~Q(approved=Coalesce("approved_revision", 0)))
+        .only("serial", "title")
+    ):
+        findings.fault(str(calculation), "its latest or approved revision is not the one listed")
+    if chain.name == Chain.INSTALLATION:
+        created = chain.events.filter(action="project.created")
+        for event in created.exclude(subject_label__in=Project.objects.values("chain__name")):
+            findings.fault(f"project {event.subject_label}", f"was created in {event} but is gone")
+    return findings
+
+
+def _event(event: Event) -> Row:
+    copies = {
+        "sequence": event.sequence,
+        "time": timestamp(event.time),
+        "actor.name": event.actor_name,
+        "action": event.action,
+        "subject.type": event.subject_type,
+        "subject.id": event.subject_id,
+        "subject.label": event.subject_label,
+    }
+    return Row(str(event), event.document, event.sha256, copies)
+
+
+def _authorship(row: Record | Issue) -> dict[str, Any]:
+    return {"author.id": row.author_id, "author.name": row.author_name, "time": timestamp(row.time)}
+
+
+def _record(record: Record) -> Row:
+    calculation = record.calculation
+    copies = _authorship(record) | {
+        "number": calculation.number,
+        "kind": calculation.kind,
+        "revision": record.revision,
+    }
+    faults = []
+    if record.revision == calculation.revision:
+        summary = calculation.summary or {}
+        copies |= {f"result.{key}": summary[key] for key in _SHOWN if key in summary}
+        if calculation.state != record.signed_state:
+            faults.append(f"is listed as {calculation.state} but signed as {record.signed_state}")
+    place = f"record {record.pk} ({record} {calculation.title})"
+    return Row(place, record.document, record.sha256, copies, record.pk, faults)
+
+
+def _issue(issue: Issue) -> Row:
+    copies = _authorship(issue) | {"label": issue.label, "purpose": issue.purpose}
+    return Row(str(issue), issue.document, issue.sha256, copies, issue.pk)
+
+
+def _signature(signature: Any) -> Row:
+    copies = {
+        "signed_sha256": signature.signed_sha256,
+        "meaning": signature.meaning,
+        "signer.id": signature.signer_id,
+        "signer.name": signature.signer_name,
+        "time": timestamp(signature.time),
+    }
+    place = f"signature {signature.pk} ({signature})"
+    subject_id = signature.record_id or signature.issue_id
+    return Row(place, signature.document, signature.sha256, copies, subject_id)

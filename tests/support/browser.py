@@ -1,0 +1,58 @@
+"""Real Chromium. Browser tests talk to a server process and never open the database themselves."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.availability import missing
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome")
+
+
+# Playwright's event loop stops Django from querying, so it must not outlive the module.
+@pytest.fixture(scope="module")
+def browser():
+    program = os.environ.get("PIPESIZER_TEST_BROWSER") or next(
+        filter(None, map(shutil.which, _NAMES)), None
+    )
+    if not program:
+        missing("no Chromium on PATH or in PIPESIZER_TEST_BROWSER")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    """A laptop's window. A script error or a request to another host fails the test."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    page = context.new_page()
+    page.set_default_timeout(60_000)
+    faults = []
+
+    def on_console(message):
+        # A refusal's status code is logged as an error too, but is the server's proper answer.
+        if message.type == "error" and "status of 4" not in message.text:
+            faults.append(message.text)
+
+    def on_request(request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
+            faults.append(request.url)
+
+    page.on("console", on_console)
+    page.on("request", on_request)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    yield page
+    context.close()
+    assert faults == []
+
+
+def sign_in(page, address, name, password):
+    page.context.clear_cookies()
+    page.goto(f"{address}/sign-in/")
+    page.get_by_label("Username").fill(name)
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Sign in", exact=True).click()
+    page.get_by_role("button", name="Sign out").wait_for()
