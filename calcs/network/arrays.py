@@ -1,0 +1,116 @@
+"""A network and its solution as SI arrays. Heads are metres of the flowing liquid, gauge."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calcs.hydraulics.friction import Correlation
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+HeadLoss = Literal["darcy-weisbach", "hazen-williams", "chezy-manning"]
+
+LINK_TYPES = ("pipe", "pump", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv")
+PIPE, PUMP, PRV, PSV, PBV, FCV, TCV, GPV, PCV = range(len(LINK_TYPES))
+
+# An active valve follows its setting; an open one is wide open.
+STATUSES = ("closed", "open", "active")
+CLOSED, OPEN, ACTIVE = range(len(STATUSES))
+
+
+class Curve(NamedTuple):
+    x: Sequence[float]
+    y: Sequence[float]
+
+
+class Tee(NamedTuple):
+    """`legs` are the two run links and then the branch. A K of None means Crane's."""
+
+    node: int
+    legs: tuple[int, int, int]
+    k_run: float | None
+    k_branch: float | None
+
+
+class Control(NamedTuple):
+    """Gives a link a status, and a setting if not None, once a node's head passes `head`."""
+
+    link: int
+    node: int
+    above: bool
+    head: float
+    status: int
+    setting: float | None
+
+
+class Outlets(NamedTuple):
+    """Emitters and leaks: flow = coefficient × (pressure head)^exponent. A node may repeat."""
+
+    node: Indices
+    coefficient: Floats
+    exponent: Floats
+    backflow: Mask
+
+
+class PressureDemand(NamedTuple):
+    """Demand is nil at the pressure head `minimum`, and is met in full from `required`."""
+
+    minimum: float
+    required: float
+    exponent: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Network:
+    node_ids: list[str]
+    elevation: Floats
+    fixed_head: Floats  # NaN at a junction
+    demand: Floats
+    full: Mask  # a tank that takes nothing in
+    empty: Mask  # a tank that gives nothing out
+
+    link_ids: list[str]
+    start: Indices
+    end: Indices
+    type: Indices
+    status: Indices
+    check_valve: Mask
+    diameter: Floats  # 1 for a pump, which has none
+    length: Floats
+    roughness: Floats  # metres, C or n, by `head_loss`
+    minor_k: Floats
+    # Pump: speed. PRV, PSV: pressure head. PBV: head drop. FCV: flow. TCV: K. PCV: share open.
+    setting: Floats
+    curves: dict[int, Curve]  # by link
+    head_times_flow: dict[int, float]  # of constant-power pumps, by link
+    # For named fittings: from every link's bore to its a and b in K = a + b/Re.
+    fitting_terms: Callable[[Floats], tuple[Floats, Floats]] | None = None
+
+    outlets: Outlets
+    pressure_demand: PressureDemand | None = None
+    tees: Sequence[Tee] = ()
+    controls: Sequence[Control] = ()
+
+    kinematic_viscosity: float
+    head_loss: HeadLoss = "darcy-weisbach"
+    friction: Correlation = "colebrook"
+    # Set for EPANET's formulas and constants: its rounded flow unit over the true one.
+    epanet_flow_ratio: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Solution:
+    head: Floats  # NaN where cut off
+    flow: Floats
+    status: Indices
+    setting: Floats  # after controls
+    held_shut: Mask  # closed by the flow or the heads, not by the input or a control
+    delivered: Floats  # the demand met at each node
+    emitted: Floats  # through emitters and leaks at each node
+    iterations: int
+    mass_residual: float  # m³/s, the largest at any node
+    energy_residual: float  # m, the largest along any link

@@ -1,0 +1,119 @@
+"""Reads an EPANET file into native input, as EPANET 2.3 sees it at time zero."""
+
+from typing import Any, NamedTuple
+
+from calcs.errors import InputError, Problem
+from calcs.model import validate
+from calcs.network.inp.elements import Elements
+from calcs.network.inp.operation import Operation
+from calcs.network.inp.options import Options
+from calcs.network.inp.text import Sections, as_number
+from calcs.network.inputs import NetworkInput
+from calcs.network.structure import MOST_PROBLEMS, check_structure
+
+
+class Imported(NamedTuple):
+    """`input` is the JSON to store and edit, and `network` the same once validated."""
+
+    input: dict[str, Any]
+    network: NetworkInput
+    title: str
+    notes: list[str]
+
+
+def read_inp(data: bytes) -> Imported:
+    """Raises InputError, with a problem's `field` such as "line 12"."""
+    sections = Sections(data)
+    options = Options(sections)
+    elements = Elements(sections, options)
+    if not elements.links:
+        raise InputError.at("", "this is no EPANET network: it has no pipes, pumps or valves")
+    operation = Operation(elements)
+    sections.raise_problems()
+    unplaced = _place_nodes(sections, elements)
+
+    nodes = list(elements.nodes.values())
+    given = options.as_input(any("emitter_flow" in node for node in nodes))
+    given |= {"nodes": nodes, "links": list(elements.links.values())}
+    if operation.controls:
+        given["controls"] = operation.controls
+    try:
+        network = validate(NetworkInput, given)
+        check_structure(network)
+    except InputError as error:
+        lines = {
+            "nodes": elements.node_lines,
+            "links": elements.link_lines,
+            "controls": operation.control_lines,
+        }
+        raise InputError(_at_line(p, lines) for p in error.problems[:MOST_PROBLEMS]) from None
+    title = " ".join(sections.rows["TITLE"][0].tokens)[:200] if sections.rows["TITLE"] else ""
+    return Imported(given, network, title, _notes(sections, elements, operation, unplaced))
+
+
+def _at_line(problem: Problem, lines: dict[str, list[int]]) -> Problem:
+    table, index, key = [*problem.field.split(".", 2), "", ""][:3]
+    if table not in lines:
+        return Problem("[OPTIONS]", str(problem))
+    if not index:
+        return problem
+    return Problem(f"line {lines[table][int(index)]}", str(Problem(key, problem.message)))
+
+
+def _place_nodes(sections: Sections, elements: Elements) -> int:
+    """Give nodes their coordinates, and count the rows that are of no use."""
+    unplaced = 0
+    for _, (name, *rest) in sections.rows["COORDINATES"]:
+        point = [as_number(token) for token in rest[:2]]
+        if name in elements.nodes and sum(v is not None and abs(v) <= 1e15 for v in point) == 2:
+            elements.nodes[name]["x"], elements.nodes[name]["y"] = point
+        else:
+            unplaced += 1
+    return unplaced
+
+
+def _notes(
+    sections: Sections, elements: Elements, operation: Operation, unplaced: int
+) -> list[str]:
+    options, rows = elements.options, sections.rows
+    rules = sum(bool(row.keyword(0, "RULE")) for row in rows["RULES"])
+    quality = options.has_quality or rows["QUALITY"] or rows["SOURCES"]
+    powered = any("power" in link for link in elements.links.values())
+    notes = [
+        (
+            options.duration,
+            f"Only time zero is solved; the {options.duration / 3600:g} h that follow were not used.",
+        ),
+        (rules, f"Rules were not used ({rules}). EPANET does not apply them at time zero either."),
+        (
+            operation.applied,
+            f"Controls that act at time zero ({operation.applied}) have become the links' "
+            "statuses and settings.",
+        ),
+        (
+            operation.later,
+            f"Controls that do not act at time zero were not used ({operation.later}).",
+        ),
+        (rows["PATTERNS"], "Of each pattern, only the multiplier at time zero was used."),
+        (quality, "Water quality data were not used."),
+        (
+            any(row.keyword(0, "PUMP") for row in rows["ENERGY"]),
+            "Pump efficiencies and energy prices were not used.",
+        ),
+        (rows["ROUGHNESS"], "The old [ROUGHNESS] section was not used; EPANET ignores it too."),
+        (
+            rows["VERTICES"] or rows["LABELS"],
+            "Map labels and the bends in links were not used: links are drawn straight.",
+        ),
+        (unplaced, f"Coordinates that name no node or are not numbers were not used ({unplaced})."),
+        (
+            powered and options.specific_gravity != 1,
+            "Constant pump powers were multiplied by the specific gravity, to keep EPANET's heads.",
+        ),
+        (
+            powered and options.metric,
+            "Constant pump powers are taken in kW as written. EPANET 2.3.5 gives such pumps "
+            "1.341 times this power in SI files.",
+        ),
+    ]
+    return [note for applies, note in notes if applies] + sections.notes

@@ -1,0 +1,155 @@
+"""From the bytes of an EPANET file to rows of tokens, by section."""
+
+import codecs
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from calcs.errors import InputError, Problem
+from calcs.network.structure import MOST_PROBLEMS
+
+MOST_BYTES = 100_000_000
+_MOST_LINES = 2_000_000
+_HYDRAULIC_SECTIONS = (
+    "JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES CONTROLS DEMANDS EMITTERS LEAKAGE PATTERNS "
+    "CURVES STATUS TIMES OPTIONS"
+)
+_OTHER_SECTIONS = (
+    "TITLE RULES SOURCES QUALITY ROUGHNESS ENERGY REACTIONS MIXING REPORT COORDINATES VERTICES "
+    "LABELS BACKDROP TAGS"
+)
+_KNOWN_SECTIONS = {*_HYDRAULIC_SECTIONS.split(), *_OTHER_SECTIONS.split()}
+_TOKEN = re.compile(r'"([^"]*)"?|([^ \t]+)')
+
+
+class RowError(Exception):
+    """What is wrong with one row."""
+
+
+class Row(NamedTuple):
+    line: int
+    tokens: list[str]
+
+    def word(self, index: int, what: str) -> str:
+        if index >= len(self.tokens):
+            raise RowError(f"the {what} is missing")
+        return self.tokens[index]
+
+    def number(self, index: int, what: str, least: float = -math.inf) -> float:
+        value = as_number(self.word(index, what))
+        if value is None:
+            raise RowError(f"the {what} must be a number, but is '{self.tokens[index][:40]}'")
+        if value < least:
+            raise RowError(f"the {what} cannot be below {least:g}, but is {value:g}")
+        return value
+
+    def positive(self, index: int, what: str) -> float:
+        value = self.number(index, what)
+        if value <= 0:
+            raise RowError(f"the {what} must be above zero, but is {value:g}")
+        return value
+
+    def keyword(self, index: int, *keywords: str) -> str | None:
+        """The first of `keywords` that the token starts with, which is how EPANET matches them."""
+        token = self.tokens[index].upper() if -len(self.tokens) <= index < len(self.tokens) else ""
+        return next((keyword for keyword in keywords if token.startswith(keyword)), None)
+
+    def choice(self, index: int, what: str, *keywords: str) -> str:
+        token = self.word(index, what)
+        if keyword := self.keyword(index, *keywords):
+            return keyword
+        raise RowError(f"the {what} must be one of {', '.join(keywords)}, but is '{token[:40]}'")
+
+
+def as_number(token: str) -> float | None:
+    try:
+        value = float(token)
+    except ValueError:
+        return None
+    if not abs(value) <= 1e20 or "_" in token:
+        return None
+    return value if abs(value) > 1e-14 else 0.0
+
+
+class Sections:
+    """A file's rows, with the notes and the problems met in reading them."""
+
+    def __init__(self, data: bytes) -> None:
+        if len(data) > MOST_BYTES:
+            raise InputError.at("", f"the file is over {MOST_BYTES // 10**6} MB")
+        text = _decode(data)
+        if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
+            raise InputError.at("", f"the file has over {_MOST_LINES} lines")
+        self.rows: defaultdict[str, list[Row]] = defaultdict(list)
+        self.notes: list[str] = []
+        self.problems: list[Problem] = []
+        self._unknown = 0
+        self._split(text.replace("\r", " ").split("\n") if "\n" in text else text.split("\r"))
+
+    def _split(self, lines: Iterable[str]) -> None:
+        rows = None
+        for number, line in enumerate(lines, start=1):
+            line = line.partition(";")[0].partition("\0")[0].replace("\t", " ")
+            if '"' in line:
+                tokens = [quoted or bare for quoted, bare in _TOKEN.findall(line)]
+            else:
+                tokens = [token for token in line.split(" ") if token]
+            if not tokens:
+                continue
+            if not tokens[0].startswith("["):
+                if rows is not None:
+                    rows.append(Row(number, tokens))
+                continue
+            name = tokens[0][1:40].upper().partition("]")[0]
+            if name == "END":
+                return
+            rows = self.rows[name] if name in _KNOWN_SECTIONS else None
+            if rows is None:
+                self.pass_over(number, f"section [{name}]", name, _HYDRAULIC_SECTIONS.split())
+
+    def pass_over(self, line: int, what: str, name: str, vital: list[str]) -> None:
+        """Note something unknown, unless it looks like a slip for something that matters."""
+        self._unknown += 1
+        if self._unknown > MOST_PROBLEMS:
+            self.problems.append(Problem(f"line {line}", "too much is unknown for an EPANET file"))
+            raise InputError(self.problems)
+        if nearest := get_close_matches(name, vital, n=1, cutoff=0.75):
+            self.refuse(line, f"there is no {what}; is it {nearest[0]}?")
+        else:
+            self.notes.append(f"Line {line}: the unknown {what} was not used.")
+
+    def refuse(self, line: int, message: str) -> None:
+        self.problems.append(Problem(f"line {line}", message))
+        if len(self.problems) >= MOST_PROBLEMS:
+            raise InputError(self.problems)
+
+    def read(self, section: str, read_row: Callable[[Row], None]) -> None:
+        for row in self.rows[section]:
+            try:
+                read_row(row)
+            except RowError as error:
+                self.refuse(row.line, f"in [{section}] at '{row.tokens[0][:40]}', {error}")
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(self.problems)
+
+
+def _decode(data: bytes) -> str:
+    if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        return data.decode("utf-16", "replace")
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if len(data) >= 16 and not any(data[high:16:2]) and all(data[low:16:2]):
+            return data.decode(encoding, "replace")
+    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")

@@ -1,0 +1,142 @@
+"""One Newton step: the corrections to the hubs' heads and the edges' flows."""
+
+from typing import NamedTuple
+
+import numpy as np
+import qdldl
+from scipy.sparse import block_array, coo_array, csc_array, diags_array
+
+from calcs.network.arrays import Floats, Indices, Mask
+
+_HELD = 1e40
+
+
+class Linearised(NamedTuple):
+    """By edge: `conductance` (0 where flow does not follow head) and `miss`, loss less head drop.
+
+    By hub: `outlet` conductance, `surplus` inflow, and whether the head is `held`. Each of
+    `regulators` is an edge that passes whatever flow balances its hub in `regulated`.
+    """
+
+    conductance: Floats
+    miss: Floats
+    outlet: Floats
+    surplus: Floats
+    held: Mask
+    regulators: Indices
+    regulated: Indices
+
+
+class LinearSystem:
+    """The pattern of the matrix, and its ordering, serve every step of every solve."""
+
+    def __init__(self, start: Indices, end: Indices, size: int) -> None:
+        self.start, self.end, self.size = start, end, size
+        self.joins = (start != end).astype(float)
+        upper = np.maximum(start, end) * size + np.minimum(start, end)
+        keys = np.concatenate([upper, np.arange(size) * (size + 1)])
+        keys, slots = np.unique(keys, return_inverse=True)
+        self.diagonal = slots[len(start) :]
+        self.slots = np.concatenate([slots[: len(start)], self.diagonal[start], self.diagonal[end]])
+        pointers = np.append(0, self.diagonal + 1)
+        self.matrix = csc_array((np.ones(len(keys)), keys % size, pointers), shape=(size, size))
+        self.factors: qdldl.Solver | None = None
+
+    def inflow(self, flow: Floats) -> Floats:
+        """The net flow into each hub."""
+        into = np.bincount(self.end, flow, self.size) - np.bincount(self.start, flow, self.size)
+        return into.astype(float, copy=False)
+
+    def step(self, system: Linearised, flow_limit: float) -> tuple[Floats, Floats]:
+        """Corrections to heads and flows, through the symmetric system in heads alone."""
+        conductance = system.conductance
+        joining = conductance * self.joins
+        values = self.matrix.data
+        values[:] = np.bincount(
+            self.slots, np.concatenate([-joining, joining, joining]), len(values)
+        )
+        values[self.diagonal] += system.outlet + _HELD * system.held
+        if self.factors is None:
+            self.factors = qdldl.Solver(self.matrix, upper=True)
+        else:
+            self.factors.update(self.matrix, upper=True)
+        flow = -conductance * system.miss
+        head, response = self._respond(system, system.surplus + self.inflow(flow))
+        flow += response
+        if system.regulators.size:
+            self._regulate(system, head, flow, flow_limit)
+        return head, flow
+
+    def _respond(self, system: Linearised, surplus: Floats) -> tuple[Floats, Floats]:
+        assert self.factors is not None
+        head = self.factors.solve(np.where(system.held, 0.0, surplus))
+        return head, system.conductance * (head[self.start] - head[self.end])
+
+    def _regulate(self, system: Linearised, head: Floats, flow: Floats, limit: float) -> None:
+        """Add the regulators' flows, found by GMRES: about one solve for each level of valves."""
+        edges, hubs = system.regulators, system.regulated
+        sign = np.where(self.end[edges] == hubs, 1.0, -1.0)
+        wanted = -sign * (system.surplus + self.inflow(flow))[hubs]
+        scale = float(np.abs(wanted).max())
+        if not 0 < scale < np.inf:
+            return
+        left = wanted
+        tried: list[tuple[Floats, Floats, Floats]] = []
+        for _ in edges:
+            unit = np.zeros(len(flow))
+            unit[edges] = left
+            unit_head, response = self._respond(system, self.inflow(unit))
+            unit += response
+            # The small excess keeps a valve that cannot move its pressure from being singular.
+            effect = sign * self.inflow(unit)[hubs] + 1e-9 * left
+            for other_effect, other_head, other in tried:
+                overlap = effect @ other_effect
+                effect -= overlap * other_effect
+                unit_head -= overlap * other_head
+                unit -= overlap * other
+            norm = float(np.linalg.norm(effect))
+            if not norm > 0:
+                break
+            tried.append((effect / norm, unit_head / norm, unit / norm))
+            left = left - (left @ tried[-1][0]) * tried[-1][0]
+            if np.abs(left).max() < 1e-6 * scale:
+                break
+        extra_head, extra = np.zeros(len(head)), np.zeros(len(flow))
+        for effect, unit_head, unit in tried:
+            extra_head += (wanted @ effect) * unit_head
+            extra += (wanted @ effect) * unit
+        # Such a valve is moved only far enough to show which way it must go.
+        share = min(1.0, 2 * max(limit, scale) / max(np.abs(extra[edges]).max(), 1e-300))
+        head += share * extra_head
+        flow += share * extra
+
+    def coupled_step(self, system: Linearised, coupling: coo_array) -> tuple[Floats, Floats]:
+        """The same step where an edge's loss also follows other edges' flows, as at tees."""
+        from scipy.sparse.linalg import splu
+
+        count = len(self.start)
+        edges, conducts = np.arange(count), system.conductance > 0
+        into = coo_array(
+            (np.repeat([1.0, -1.0], count), (np.append(self.end, self.start), np.tile(edges, 2))),
+            shape=(self.size, count),
+        )
+        balanced = ~system.held
+        balanced[system.regulated] = True
+        own = np.ones(count)
+        own[system.regulators] = 1e-12
+        holds = coo_array(
+            (np.ones(len(system.regulators)), (system.regulators, system.regulated)),
+            shape=(count, self.size),
+        )
+        scaled, rows = diags_array(system.conductance), diags_array(balanced.astype(float))
+        matrix = block_array(
+            [
+                [diags_array(own) + scaled @ coupling, scaled @ into.T + holds],
+                [rows @ into, diags_array(np.where(balanced, -system.outlet, 1.0))],
+            ],
+            format="csc",
+        )
+        right = np.append(-system.conductance * system.miss, -system.surplus * balanced)
+        solution = splu(matrix).solve(right)
+        conducts[system.regulators] = True
+        return solution[count:] * ~system.held, solution[:count] * conducts

@@ -1,0 +1,126 @@
+"""Compile a network once, then solve it for any bores, statuses and demands."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from calcs.errors import NoSolutionError
+from calcs.network.arrays import CLOSED, PCV, PIPE, PUMP, TCV, Floats, Mask, Network, Solution
+from calcs.network.naming import listed
+from calcs.network.solver.iteration import Compiled, Iteration
+from calcs.network.solver.linear import LinearSystem
+from calcs.network.solver.reduction import Reduction
+from calcs.network.solver.states import HEAD_TOLERANCE, Zones, blocked_directions
+
+TOLERANCE = 1e-6
+
+
+class Solver:
+    """Keeps the reduction and the matrix ordering between solves. Not for sharing by threads."""
+
+    def __init__(self, network: Network) -> None:
+        if np.isnan(network.fixed_head).all():
+            raise NoSolutionError(
+                "no-source",
+                "No node has a fixed pressure, so no pressure can be found. Give a node a "
+                "pressure, a head or a level; in a closed loop, that of the expansion tank.",
+            )
+        self.network = network
+        types = network.type
+        no_forward, no_reverse = blocked_directions(network)
+        self._kept_links = ((types != PIPE) & (types != TCV) & (types != PCV)) | no_forward
+        self._kept_links |= no_reverse
+        self._kept_links[[leg for tee in network.tees for leg in tee.legs]] = True
+        self._kept_nodes = ~np.isnan(network.fixed_head)
+        self._kept_nodes[network.outlets.node] = True
+        self._compiled: Compiled | None = None
+
+    def solve(
+        self,
+        *,
+        diameter: Floats | None = None,
+        closed: Mask | None = None,
+        demand: Floats | None = None,
+        warm: Solution | None = None,
+        tolerance: float = TOLERANCE,
+        cancelled: Callable[[], bool] = lambda: False,
+    ) -> Solution:
+        """Heads and flows, or NoSolutionError with a diagnosis.
+
+        `diameter` and `closed` have an entry for each link and `demand` for each node; `closed`
+        adds to the links that are closed already. `tolerance` is the energy residual in metres.
+        """
+        network = self.network
+        return self.solve_variant(
+            replace(
+                network,
+                diameter=network.diameter if diameter is None else diameter,
+                status=network.status
+                if closed is None
+                else np.where(closed, CLOSED, network.status),
+                demand=network.demand if demand is None else demand,
+            ),
+            warm,
+            tolerance,
+            cancelled,
+        )
+
+    def solve_variant(
+        self,
+        network: Network,
+        warm: Solution | None = None,
+        tolerance: float = TOLERANCE,
+        cancelled: Callable[[], bool] = lambda: False,
+    ) -> Solution:
+        """Solve a copy with other numbers in it, but the same links, sources, outlets and tees."""
+        tried: list[Network] = []
+        iterations = 0
+        while True:
+            with np.errstate(all="ignore"):
+                warm = Iteration(network, self._compile(network), tolerance, warm).run(cancelled)
+            iterations += warm.iterations
+            tried.append(network)
+            network = _after_controls(network, warm)
+            if not _differing(network, tried[-1]).any():
+                return warm if len(tried) == 1 else replace(warm, iterations=iterations)
+            if len(tried) > 50 or any(not _differing(network, old).any() for old in tried):
+                ids = [network.link_ids[i] for i in np.flatnonzero(_differing(network, tried[-1]))]
+                raise NoSolutionError(
+                    "valves-cycle",
+                    f"No steady state was found: the controls on {listed('link', ids)} undo "
+                    "each other without end.",
+                    links=ids,
+                )
+
+    def _compile(self, network: Network) -> Compiled:
+        """Compile again only if a link closes, or a demand varies, that was reduced away."""
+        links = self._kept_links | (network.status == CLOSED)
+        nodes = self._kept_nodes
+        if network.pressure_demand:
+            nodes = nodes | (network.demand != 0)
+        grown = (links != self._kept_links).any() or (nodes != self._kept_nodes).any()
+        if self._compiled is None or grown:
+            self._kept_links, self._kept_nodes = links, nodes
+            reduction = Reduction(network.start, network.end, nodes, links)
+            graph = reduction.start, reduction.end, len(reduction.hubs)
+            self._compiled = Compiled(reduction, LinearSystem(*graph), Zones(*graph))
+        return self._compiled
+
+
+def _differing(one: Network, other: Network) -> Mask:
+    return (one.status != other.status) | (one.setting != other.setting)
+
+
+def _after_controls(network: Network, solution: Solution) -> Network:
+    if not network.controls:
+        return network
+    status, setting = network.status.copy(), network.setting.copy()
+    for control in network.controls:
+        excess = solution.head[control.node] - control.head
+        if (excess if control.above else -excess) >= -HEAD_TOLERANCE:
+            status[control.link] = control.status
+            if control.setting is not None:
+                setting[control.link] = control.setting
+    status[(network.type == PUMP) & (setting == 0)] = CLOSED
+    return replace(network, status=status, setting=setting)

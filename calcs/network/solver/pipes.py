@@ -1,0 +1,133 @@
+"""Head loss against flow for pipes and for valves that act as a fixed resistance."""
+
+import math
+
+import numpy as np
+
+from calcs.hydraulics.friction import friction_factor_and_slope
+from calcs.network.arrays import ACTIVE, PCV, TCV, Curve, Floats, Indices, Network
+from calcs.units.table import FOOT, GRAVITY
+
+EPANET_GRAVITY = 32.2 * FOOT
+# EPANET rounds 8/(π²g) to 0.02517 s²/ft in minor losses.
+_EPANET_MINOR_GRAVITY = 8 * FOOT / (math.pi**2 * 0.02517)
+HAZEN_WILLIAMS_EXPONENT = 1.852
+_HAZEN_WILLIAMS = 4.727 * FOOT ** (4.871 - 3 * HAZEN_WILLIAMS_EXPONENT)
+_MANNING = 4 ** (10 / 3) / math.pi**2
+_EPANET_MANNING = (4 / (1.49 * math.pi)) ** 2 * 4**1.333 * FOOT ** (5.333 - 6)
+_SMALLEST_CAPACITY = 1e-6
+
+
+class PipeLaw:
+    """The losses of `links`, which may repeat. `diameter` has an entry for every link."""
+
+    def __init__(self, network: Network, links: Indices, diameter: Floats) -> None:
+        self.network = network
+        bore, length, roughness = diameter[links], network.length[links], network.roughness[links]
+        epanet = network.epanet_flow_ratio is not None
+        self.area = math.pi / 4 * bore * bore
+        per_flow = (network.epanet_flow_ratio or 1.0) / self.area
+        velocity_head = per_flow * per_flow / 2
+        self.reynolds_per_flow = per_flow * bore / network.kinematic_viscosity
+        # Nothing is quite without loss, so that connectors and still pipes keep the matrix sound.
+        self.least_slope = np.maximum(1e-6, 1e-7 / self.area)
+
+        k = loss_coefficients(network)[links]
+        minor = velocity_head / (_EPANET_MINOR_GRAVITY if epanet else GRAVITY)
+        self.linear: Floats | None = None
+        if network.fitting_terms:
+            constant, laminar = network.fitting_terms(diameter)
+            k = k + constant[links]
+            self.linear = laminar[links] * minor / self.reynolds_per_flow
+        self.minor = k * minor
+
+        ratio = network.epanet_flow_ratio or 1.0
+        if network.head_loss == "hazen-williams":
+            power = HAZEN_WILLIAMS_EXPONENT * np.log(roughness / ratio) + 4.871 * np.log(bore)
+            self.resistance = _HAZEN_WILLIAMS * length * np.exp(-power)
+        elif network.head_loss == "chezy-manning":
+            constant_part = (
+                _EPANET_MANNING * bore**-5.333 if epanet else _MANNING / bore ** (16 / 3)
+            )
+            self.resistance = constant_part * length * (roughness * ratio) ** 2
+        else:
+            self.resistance = (
+                length / bore * velocity_head / (EPANET_GRAVITY if epanet else GRAVITY)
+            )
+            self.relative_roughness = roughness / bore
+
+    def losses(self, flow: Floats) -> tuple[Floats, Floats]:
+        """Head loss, signed as the flow is, and its slope."""
+        size = np.abs(flow)
+        friction, exponent = self.friction_per_flow(size)
+        minor = self.minor * size
+        per_flow = friction + minor
+        slope = exponent * friction + 2 * minor
+        if self.linear is not None:
+            per_flow += self.linear
+            slope += self.linear
+        slight = per_flow < self.least_slope
+        np.copyto(per_flow, self.least_slope, where=slight)
+        np.copyto(slope, self.least_slope, where=slight)
+        return per_flow * flow, slope
+
+    def friction_per_flow(self, size: Floats) -> tuple[Floats, Floats | float]:
+        """Straight-pipe loss over flow, and the power of flow that the loss follows there."""
+        network = self.network
+        if network.head_loss == "hazen-williams":
+            return self.resistance * size ** (HAZEN_WILLIAMS_EXPONENT - 1), HAZEN_WILLIAMS_EXPONENT
+        if network.head_loss == "chezy-manning":
+            return self.resistance * size, 2.0
+        # f·Re is constant in laminar flow, so any small Re serves for no flow.
+        reynolds = np.maximum(size * self.reynolds_per_flow, 1.0)
+        if network.epanet_flow_ratio is None:
+            factor, slope = friction_factor_and_slope(
+                reynolds, self.relative_roughness, network.friction
+            )
+        else:
+            factor, slope = _epanet_friction(reynolds, self.relative_roughness)
+        return self.resistance * factor * reynolds / self.reynolds_per_flow, 2 + slope
+
+
+def _epanet_friction(reynolds: Floats, relative_roughness: Floats) -> tuple[Floats, Floats]:
+    """f and dln f/dln Re: Swamee-Jain from Re 4000, and a cubic in Re down to 64/Re at 2000."""
+    viscous = 5.74 * np.maximum(reynolds, 4000.0) ** -0.9
+    argument = relative_roughness / 3.7 + viscous
+    logarithm = np.log(argument)
+    factor = (math.log(10) / 2) ** 2 / (logarithm * logarithm)
+    slope = 1.8 * viscous / (argument * logarithm)
+
+    between = np.flatnonzero((reynolds > 2000) & (reynolds < 4000))
+    t = reynolds[between] / 2000 - 1
+    rise, end_slope = factor[between] - 0.032, factor[between] * slope[between] / 2
+    square, cube = 3 * rise + 0.064 - end_slope, end_slope - 0.032 - 2 * rise
+    factor[between] = cubic = 0.032 + t * (-0.032 + t * (square + t * cube))
+    slope[between] = (t + 1) * (-0.032 + t * (2 * square + 3 * t * cube)) / cubic
+
+    laminar = reynolds <= 2000
+    return np.where(laminar, 64 / reynolds, factor), np.where(laminar, -1.0, slope)
+
+
+def loss_coefficients(network: Network) -> Floats:
+    """Each link's fixed K, with throttling and positional valves at their settings."""
+    active = network.status == ACTIVE
+    k = np.where(active & (network.type == TCV), network.setting, network.minor_k)
+    for link in np.flatnonzero(active & (network.type == PCV)).tolist():
+        k[link] /= _capacity(network.setting[link], network.curves.get(link)) ** 2
+    return k
+
+
+def _capacity(opening: float, curve: Curve | None) -> float:
+    """A valve's flow coefficient as a share of its wide-open one."""
+    if curve and opening < 1:
+        inner = [point for point in zip(*curve, strict=True) if 0 < point[0] < 1]
+        ends = dict(zip(*curve, strict=True))
+        points = [(0.0, ends.get(0.0, 0.0)), *inner, (1.0, ends.get(1.0, 1.0))]
+        opening = float(np.interp(opening, *zip(*points, strict=True)))
+    return min(max(opening, _SMALLEST_CAPACITY), 1.0)
+
+
+def pipe_losses(network: Network, flow: Floats, diameter: Floats | None = None) -> Floats:
+    """Friction and fitting loss of every link at any flows and bores. Not for pumps."""
+    bores = network.diameter if diameter is None else diameter
+    return PipeLaw(network, np.arange(len(flow)), bores).losses(flow)[0]

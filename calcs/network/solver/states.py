@@ -1,0 +1,152 @@
+"""Which valves are shut, open or regulating, and which hubs that leaves without a known head."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from calcs.network.arrays import (
+    ACTIVE,
+    CLOSED,
+    FCV,
+    OPEN,
+    PRV,
+    PSV,
+    PUMP,
+    Floats,
+    Indices,
+    Mask,
+    Network,
+)
+from calcs.network.solver.outlets import OutletFlows
+from calcs.network.solver.reduction import Reduction
+
+HEAD_TOLERANCE = 1e-5
+_UNBOUNDED_HEAD = 1e30
+
+
+def blocked_directions(network: Network) -> tuple[Mask, Mask]:
+    """The links that can pass no forward flow, and those that can pass no reverse flow."""
+    forward = network.empty[network.start] | network.full[network.end]
+    reverse = network.full[network.start] | network.empty[network.end]
+    return forward, reverse | network.check_valve | (network.type == PUMP)
+
+
+class States:
+    """The status of every edge, and the rules by which it changes."""
+
+    def __init__(self, network: Network, reduction: Reduction, shut_off: Floats) -> None:
+        links = reduction.edges
+        self.start, self.end = reduction.start, reduction.end
+        types, given, setting = network.type[links], network.status[links], network.setting[links]
+        no_forward, no_reverse = (mask[links] for mask in blocked_directions(network))
+        pressure_valve = ((types == PRV) | (types == PSV)) & (given == ACTIVE)
+        shut = (given == CLOSED) | (no_forward & (no_reverse | pressure_valve))
+        self.pressure_valves = np.flatnonzero(pressure_valve & ~shut)
+        self.flow_valves = np.flatnonzero((types == FCV) & (given == ACTIVE) & ~shut & ~no_forward)
+        self.one_way = np.flatnonzero((no_forward | no_reverse) & ~shut & ~pressure_valve)
+        self.direction = np.where(no_forward[self.one_way], -1.0, 1.0)
+        self.shut_off = shut_off[self.one_way]
+        self.switching = np.concatenate([self.pressure_valves, self.flow_valves, self.one_way])
+
+        valves = self.pressure_valves
+        self.reducing = types[valves] == PRV
+        self.regulated = np.where(self.reducing, self.end[valves], self.start[valves])
+        self.target = network.elevation[reduction.hubs[self.regulated]] + setting[valves]
+        self.flow_setting = setting[self.flow_valves]
+
+        self.status = np.where(shut, CLOSED, OPEN)
+        self.status[valves[self.reducing]] = ACTIVE
+
+    def proposed(
+        self, head: Floats, flow: Floats, open_loss: Floats, slack: float, every_link: bool
+    ) -> Indices:
+        """The statuses that these heads and flows call for. `slack` is a flow of no account."""
+        status = self.status.copy()
+        if self.pressure_valves.size:
+            self._pressure_valves(status, head, flow, open_loss, slack)
+        if not every_link:
+            return status
+        if (edges := self.flow_valves).size:
+            drop, now = head[self.start[edges]] - head[self.end[edges]], self.status[edges]
+            status[edges[(now == ACTIVE) & (drop < open_loss[edges] - HEAD_TOLERANCE)]] = OPEN
+            status[edges[(now == OPEN) & (flow[edges] > self.flow_setting + slack)]] = ACTIVE
+        if (edges := self.one_way).size:
+            drop, now = head[self.start[edges]] - head[self.end[edges]], self.status[edges]
+            driven = self.direction * drop + self.shut_off > HEAD_TOLERANCE
+            status[edges[(now == CLOSED) & driven]] = OPEN
+            status[edges[self.direction * flow[edges] < -slack]] = CLOSED
+        return status
+
+    def _pressure_valves(
+        self, status: Indices, head: Floats, flow: Floats, open_loss: Floats, slack: float
+    ) -> None:
+        edges = self.pressure_valves
+        now, upstream, downstream = status[edges], head[self.start[edges]], head[self.end[edges]]
+        # A sustaining valve is a reducing valve seen from its other end with heads negated.
+        excess = np.where(self.reducing, downstream - self.target, self.target - upstream)
+        spare = np.where(self.reducing, upstream - self.target, self.target - downstream)
+        status[edges[(now == ACTIVE) & (spare < open_loss[edges] - HEAD_TOLERANCE)]] = OPEN
+        status[edges[(now == OPEN) & (excess > HEAD_TOLERANCE)]] = ACTIVE
+        status[edges[(now != CLOSED) & (flow[edges] < -slack)]] = CLOSED
+        opens = (now == CLOSED) & (excess < -HEAD_TOLERANCE)
+        opens &= upstream > downstream + HEAD_TOLERANCE
+        status[edges[opens]] = np.where(spare[opens] > 0, ACTIVE, OPEN)
+
+    def lock_shut(self, edges: Indices) -> None:
+        """Keep one-way `edges` from opening again."""
+        self.shut_off[np.isin(self.one_way, edges)] = -np.inf
+
+
+class Zones:
+    """Groups of hubs that are joined by chosen edges."""
+
+    def __init__(self, start: Indices, end: Indices, size: int) -> None:
+        self.start, self.end, self.size = start, end, size
+        self._order = np.argsort(start, kind="stable")
+        self._pointers = np.append(0, np.cumsum(np.bincount(start, minlength=size)))
+        self._known: dict[bytes, Indices] = {}
+
+    def label(self, joined: Mask) -> Indices:
+        key = joined.tobytes()
+        if key not in self._known:
+            if len(self._known) >= 16:
+                self._known.clear()
+            targets = np.where(joined, self.end, self.start)[self._order]
+            graph = csr_array((np.ones(len(targets)), targets, self._pointers), (self.size,) * 2)
+            self._known[key] = connected_components(graph, directed=False)[1].astype(np.intp)
+        return self._known[key]
+
+    def reached(self, joined: Mask, sources: Mask) -> Mask:
+        labels = self.label(joined)
+        reached = np.zeros(self.size, bool)
+        reached[labels[sources]] = True
+        return reached[labels]
+
+    def tendency(
+        self,
+        status: Indices,
+        adrift: Mask,
+        head: Floats,
+        surplus: Floats,
+        outlets: OutletFlows,
+        slack: float,
+    ) -> Floats:
+        """Heads by which to judge the valves around zones whose level nothing fixes.
+
+        Such a zone drains or fills without limit, or if balanced takes its neighbours' mean.
+        """
+        labels = self.label(status == OPEN)
+        net = np.bincount(labels, surplus, self.size)
+        level = np.where(np.abs(net) > slack, np.sign(net) * _UNBOUNDED_HEAD, np.nan)
+        # A valve that passes just what is drawn has nothing to throttle.
+        fed = labels[self.end[status == ACTIVE]]
+        level[fed[np.isnan(level[fed])]] = _UNBOUNDED_HEAD
+        head = np.where(adrift, level[labels], head)
+
+        border = status != OPEN
+        near = np.concatenate([self.start[border], self.end[border]])
+        far = head[np.concatenate([self.end[border], self.start[border]])]
+        zone, far = labels[near[~np.isnan(far)]], far[~np.isnan(far)]
+        mean = np.bincount(zone, far, self.size) / np.bincount(zone, minlength=self.size)
+        np.fmin.at(mean, labels[outlets.hub], outlets.datum)
+        return np.where(np.isnan(head), mean[labels] - 2 * HEAD_TOLERANCE, head)
