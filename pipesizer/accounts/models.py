@@ -3,7 +3,7 @@ from django.db import models
 from knox.models import AbstractAuthToken
 
 
-class User(AbstractUser):
+class User(AbstractUser):  # type: ignore[django-manager-missing]
     """An administrator is a superuser: they manage users and the catalogue, not projects."""
 
     # The issuer and subject of a company sign-in; empty for a local account.

@@ -48,7 +48,7 @@ def save_entry(
         entry.name, entry.definition = name, definition
         entry.version += bool(entry.pk)
         entry.save()
-        _tell_projects(log, (action, entry.pk, name, before, after))
+        _tell_projects(log, action, entry.pk, name, before, after)
 
 
 def delete_entry(actor: Actor, entry: Entry, reason: str = "") -> None:
@@ -56,12 +56,12 @@ def delete_entry(actor: Actor, entry: Entry, reason: str = "") -> None:
         if entry.built_in:
             raise InputError.at("name", f"{entry.name} is built in and cannot be deleted")
         type(entry).objects.filter(pk=entry.pk).delete()
-        event = (f"{entry.subject_type}.deleted", entry.pk, entry.name, entry.definition, {})
-        if _tell_projects(log, event):
+        action = f"{entry.subject_type}.deleted"
+        if _tell_projects(log, action, entry.pk, entry.name, entry.definition):
             raise InputError.at("name", f"{entry.name} is in use in a project")
 
 
-def _tell_projects(log: Log, event: tuple[str, int, str, dict[str, Any], dict[str, Any]]) -> int:
+def _tell_projects(log: Log, *event: Any) -> int:
     """Refresh every project, and copy the event into those it affects. Returns their number."""
     log.add(*event)
     catalogue = load_catalogue()

@@ -136,7 +136,8 @@ def _copy_states(records: list[Record], meaning: str) -> None:
         if meaning == State.APPROVED:
             calculation.approved_revision = record.revision
         elif record.signed_state == State.APPROVED:
-            standing = calculation.records.with_state().filter(signed_state=State.APPROVED)
+            approved = calculation.records.filter(signatures__meaning=State.APPROVED)
+            standing = approved.exclude(signatures__meaning=State.VOIDED)
             revisions = standing.order_by("-revision").values_list("revision", flat=True)
             calculation.approved_revision = revisions.first()
     update_rows(list(calculations.values()), ("state", "approved_revision"))

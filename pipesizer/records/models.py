@@ -114,17 +114,15 @@ class RecordQuerySet(models.QuerySet["Record"]):
     def with_state(self) -> "RecordQuerySet":
         """Adds `signed_state` (the last signature's meaning) and `state`."""
         signed = Signature.objects.filter(record=OuterRef("pk")).order_by("-pk").values("meaning")
-        return (
-            self.select_related("calculation")
-            .annotate(signed_state=Coalesce(Subquery(signed[:1]), Value(State.PREPARED.value)))
-            .annotate(
-                state=Case(
-                    When(signed_state=State.VOIDED, then="signed_state"),
-                    When(revision__lt=F("calculation__revision"), then=Value("superseded")),
-                    default="signed_state",
-                )
-            )
-        )
+        states = {
+            "signed_state": Coalesce(Subquery(signed[:1]), Value(State.PREPARED.value)),
+            "state": Case(
+                When(signed_state=State.VOIDED, then="signed_state"),
+                When(revision__lt=F("calculation__revision"), then=Value(State.SUPERSEDED.value)),
+                default="signed_state",
+            ),
+        }
+        return self.select_related("calculation").annotate(**states)
 
     def latest_revisions(self) -> "RecordQuerySet":
         return self.filter(revision=F("calculation__revision"))
