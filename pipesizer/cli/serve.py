@@ -1,21 +1,65 @@
 import os
+import signal
+import sys
 
 import click
 
 from pipesizer.cli.installation import open_installation
 
+_THREADS = 8
+
 
 @click.command("serve")
 @click.option("--demo", is_flag=True, help="Add a demo project and print its sign-in details.")
 @click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
-def command(demo: bool, port: int) -> None:
-    """Run the portal, the API and a worker."""
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--no-worker", is_flag=True, help="Leave jobs to `pipesizer worker`.")
+def command(demo: bool, port: int, host: str, no_worker: bool) -> None:
+    """Migrate, then run the portal, the API and a worker."""
+    if no_worker and not os.environ.get("REDIS_URL"):
+        raise click.UsageError("--no-worker needs REDIS_URL, or no worker would hear of a job")
+    if not os.environ.get("PIPESIZER_URL"):
+        os.environ["PIPESIZER_URL"] = f"http://127.0.0.1:{port}"
+    open_installation(migrate=True)
+
+    from django.conf import settings
+    from django.core.wsgi import get_wsgi_application
     from waitress import create_server
 
-    os.environ.setdefault("PIPESIZER_URL", f"http://127.0.0.1:{port}")
-    open_installation(migrate=True)
-    from pipesizer.wsgi import application
+    from pipesizer.jobs.embedded import start_embedded_workers
 
-    server = create_server(application, host="127.0.0.1", port=port, threads=8)
-    click.echo(f"Pipesizer is at {os.environ['PIPESIZER_URL']}")
+    try:
+        server = create_server(
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=_THREADS,
+            ident="Pipesizer",
+            # Django decides whether to believe X-Forwarded-Proto.
+            clear_untrusted_proxy_headers=False,
+            max_request_body_size=4 * settings.LARGEST_REQUEST,
+        )
+    except (OSError, ValueError) as error:
+        raise click.ClickException(
+            f"Cannot listen on {host}, port {port}: {error}. Choose another --port or --host."
+        ) from None
+    details = _demo_details() if demo else _first_user_hint()
+    if not no_worker:
+        start_embedded_workers()
+    click.echo("\n".join([f"Pipesizer is at {os.environ['PIPESIZER_URL']}", *details]))
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server.run()
+
+
+def _demo_details() -> list[str]:
+    from pipesizer.demo import install_demo
+
+    return install_demo()
+
+
+def _first_user_hint() -> list[str]:
+    from pipesizer.accounts.models import User
+
+    if User.objects.exists():
+        return []
+    return ["There are no users yet. Add one with `pipesizer user add NAME --admin`."]

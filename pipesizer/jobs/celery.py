@@ -12,7 +12,7 @@ logger = logging.getLogger(__name__)
 _REDIS_URL = os.environ.get("REDIS_URL")
 _TIMEOUTS = {"socket_timeout": 2, "socket_connect_timeout": 2}
 
-app = Celery("pipesizer", broker=_REDIS_URL or "memory://")
+app = Celery("pipesizer", broker=_REDIS_URL or "memory://localhost/")
 app.conf.update(
     task_ignore_result=True,
     task_publish_retry=False,

@@ -32,7 +32,9 @@ def settle_job(job_id: int) -> Job:
     job.progress = 1 - waiting / len(chunks) if chunks else 1.0
     job.result = _merged([result for _, result, _ in chunks])
     if waiting:
-        job.status = JobStatus.QUEUED if counts[JobStatus.QUEUED] == len(chunks) else JobStatus.RUNNING
+        job.status = (
+            JobStatus.QUEUED if counts[JobStatus.QUEUED] == len(chunks) else JobStatus.RUNNING
+        )
         transaction.on_commit(ring_for_waiting_work, robust=True)
     else:
         job.message = next((error for _, _, error in chunks if error), "")

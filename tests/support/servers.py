@@ -79,7 +79,7 @@ def serving(env, log, *arguments, port=None, command=COMMAND):
         def answers():
             assert server.poll() is None, Path(log).read_text()
             with suppress(OSError):
-                return urllib.request.urlopen(f"{server.address}/sign-in/", timeout=30).status
+                return urllib.request.urlopen(f"{server.address}/healthz", timeout=30).status
 
         wait_for(answers, "the server", 240)
         yield server
