@@ -4,10 +4,13 @@ Every search takes a fixed number of steps, so a line's answer does not depend o
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calcs.economics.runs import Runs
+from calcs.hydraulics.fittings import SIZE_STEPS
 from calcs.hydraulics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, Array
 
 _SECANT_STEPS = 4
@@ -28,15 +31,11 @@ def cheapest_diameter(runs: Runs) -> Array:
     It is NaN for a gas that chokes at every diameter, as it can in a valve of fixed Cv.
     """
     with np.errstate(all="ignore"):
-        log_diameter, settled = _balance(runs)
-        reynolds = runs.reynolds(np.exp(log_diameter))
-        doubtful = ~settled | ((reynolds > _TRANSITION[0]) & (reynolds < _TRANSITION[1]))
+        log_diameter = _smooth_minimum(runs)
         if runs.fittings is not None:
-            # Some valves' K steps with size, which puts steps in the cost.
-            doubtful |= runs.fittings.n_small != runs.fittings.n_large
-        rows = np.flatnonzero(doubtful)
-        if rows.size:
-            log_diameter[rows] = _search(runs.take(rows), log_diameter[rows])
+            rows = np.flatnonzero(runs.fittings.n_small != runs.fittings.n_large)
+            if rows.size:
+                log_diameter[rows] = _stepped_minimum(runs.take(rows), log_diameter[rows])
     return np.exp(log_diameter)
 
 
@@ -53,7 +52,29 @@ def _textbook_diameter(runs: Runs, friction: Array | float) -> Array:
     return (pull / (runs.exponent * runs.capital * math.pi**2)) ** (1 / (runs.exponent + 5))
 
 
-def _balance(runs: Runs) -> tuple[Array, Array]:
+def _smooth_minimum(runs: Runs) -> Array:
+    log_diameter, settled = _balance(runs)
+    reynolds = runs.reynolds(np.exp(log_diameter))
+    rows = np.flatnonzero(~settled | ((reynolds > _TRANSITION[0]) & (reynolds < _TRANSITION[1])))
+    if rows.size:
+        log_diameter[rows] = _search(runs.take(rows), log_diameter[rows])
+    return log_diameter
+
+
+def _stepped_minimum(runs: Runs, estimate: Array) -> Array:
+    """Some valves' K steps down with size: the least cost is within a band, or at its start."""
+    sums = runs.fittings
+    assert sums is not None
+    tries = [estimate, *(np.full_like(estimate, math.log(step) + 1e-6) for step in SIZE_STEPS)]
+    for n in (sums.n_small, sums.n_medium, sums.n_large):
+        band = sums._replace(n_small=n, n_medium=n, n_large=n)
+        tries.append(_smooth_minimum(replace(runs, fittings=band)))
+    grid = np.concatenate(tries, axis=1)
+    cost = np.nan_to_num(_total(runs, grid), nan=np.inf, posinf=np.inf)
+    return np.take_along_axis(grid, cost.argmin(axis=1)[:, None], axis=1)
+
+
+def _balance(runs: Runs) -> tuple[Array, NDArray[np.bool_]]:
     """ln D where the energy saved by a wider pipe equals its extra cost, and whether it settled.
 
     The logarithm of that ratio is almost straight in ln D, so a few secant steps find its root.

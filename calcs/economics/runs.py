@@ -162,12 +162,15 @@ def as_columns(rows: Sequence[Sequence[float | None]]) -> Array:
     return np.ascontiguousarray(np.array(rows, dtype=float).T)[:, :, None]
 
 
-def stored(values: Array) -> list:
-    """Nested lists of 7 significant digits, with None for what is not finite."""
-    finite = np.isfinite(values)
-    size = np.where(finite & (np.abs(values) > 1e-290), np.abs(values), 1.0)
+def rounded(values: Array) -> Array:
+    """To 7 significant digits."""
+    size = np.where(np.isfinite(values) & (np.abs(values) > 1e-290), np.abs(values), 1.0)
     places = 6 - np.floor(np.log10(size))
     # Multiplying and dividing by exact powers of ten gives the float with the shortest text.
     up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
-    rounded = np.rint(values * up / down) * down / up + 0.0
-    return rounded.tolist() if finite.all() else np.where(finite, rounded, np.array(None)).tolist()
+    return np.rint(values * up / down) * down / up + 0.0
+
+
+def as_lists(values: Array) -> list[Any]:
+    """Nested lists, with None for what is not finite."""
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()

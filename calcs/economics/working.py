@@ -326,7 +326,7 @@ def cost_chart(
     grid = np.geomspace(low, high, 120)
     curves, totals = costs(grid[None, :]), costs(diameters)[0]
     # The energy of a small pipe is beyond any scale that shows the minimum.
-    top = 1.12 * max(curves[0, -1], min(totals.max(), 4 * totals[0]))
+    top = 1.12 * min(max(curves[0, -1], totals.max()), 4 * totals[0])
     near = curves[2] < 20 * top
     series = [
         Series(name, across(grid[keep]), curve[keep].tolist())

@@ -23,7 +23,7 @@ STEEL_ROUGHNESS = 0.046e-3
 
 _KV_PER_CV = US_GALLON * 60 * math.sqrt(1e5 / PSI)
 _USUAL_REDUCTION = 0.75
-_SIZE_STEPS = (9 * INCH, 15 * INCH)
+SIZE_STEPS = (9 * INCH, 15 * INCH)
 # Darby's constants go with the nominal size, found here from schedule 40 bores, in inches.
 _BORES = np.array([0.269, 0.364, 0.493, 0.622, 0.824, 1.049, 1.61, 2.067, 4.026, 12.0])
 _NOMINAL_PER_BORE = np.array([0.125, 0.25, 0.375, 0.5, 0.75, 1, 1.5, 2, 4, 12]) / _BORES
@@ -211,8 +211,8 @@ class FittingSums(NamedTuple):
         area = math.pi / 4 * bore**2 if area is None else area
         total = self.k + self.per_area_squared * np.square(area)
         if self.n_small.any():
-            larger = np.where(bore <= _SIZE_STEPS[1], self.n_medium, self.n_large)
-            n = np.where(bore <= _SIZE_STEPS[0], self.n_small, larger)
+            larger = np.where(bore <= SIZE_STEPS[1], self.n_medium, self.n_large)
+            n = np.where(bore <= SIZE_STEPS[0], self.n_small, larger)
             total = total + n * fully_turbulent_factor(bore, roughness)
         if self.kd.any():
             total = total + self.kd / nominal_inches(bore) ** 0.3

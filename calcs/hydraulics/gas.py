@@ -59,9 +59,9 @@ def change_of_bore(
     pressure: Array, mass_flux: ArrayLike, new_mass_flux: ArrayLike, pressure_per_density: float
 ) -> GasFlow:
     """A change of speed with no loss, as into or out of a vessel: ln p + ρ·V²/(2·p) holds."""
-    before = np.square(mass_flux / pressure) * pressure_per_density
+    before = np.square(np.divide(mass_flux, pressure)) * pressure_per_density
     # The new ρ·V²/p is the root below 1 of m = load·exp(m).
-    load = np.square(new_mass_flux / pressure) * pressure_per_density * np.exp(-before)
+    load = np.square(np.divide(new_mass_flux, pressure)) * pressure_per_density * np.exp(-before)
     choked = (before > 1) | ~(load <= 1 / np.e)
     load = np.where(choked, 0.0, load)
     after = np.zeros_like(load)

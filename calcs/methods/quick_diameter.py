@@ -1,4 +1,4 @@
-"""Economic diameter by the published short-cut equations, each with the regime that really holds."""
+"""Economic diameter by published short-cut equations, each with the regime that really holds."""
 
 import math
 from typing import Any, NamedTuple
@@ -207,7 +207,7 @@ def _compute(case: QuickCase, monitor: Monitor) -> QuickResult:
         assumptions=[
             *case.fluid.assumptions,
             *case.assumptions,
-            "These equations are for steel pipe; all but Roy's have their authors' prices built in.",
+            "The equations are for steel pipe; all but Roy's have their authors' prices built in.",
         ],
     )
 

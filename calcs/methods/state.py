@@ -66,7 +66,7 @@ class LineState(Model):
 
 
 def line_state(line: Line, flow: float, boost: float = 0.0, taken: float = 0.0) -> dict[str, Any]:
-    """The fields of a LineState. A pump adds `boost` at the inlet; a turbine has `taken` at the end."""
+    """A LineState's fields. A pump adds `boost` at the inlet; a turbine has `taken` at the end."""
     fluid = line.fluid
     found = balance(line, flow)
     if found.choked:

@@ -168,7 +168,7 @@ def _liquid_steps(
     if segment.rise_m:
         values = f"{density} × {GRAVITY} × {figure(segment.rise_m)}"
         rows.append(("Elevation", "ρ·g·rise", values, state.elevation_pa))
-    return [Step(*words, outcome(value, "pressure", display)) for *words, value in rows]
+    return [Step(*row[:3], outcome(row[3], "pressure", display)) for row in rows]
 
 
 def _gas_steps(line: Line, segment: Segment, state: SegmentState, display: Display) -> list[Step]:

@@ -61,14 +61,21 @@ class Unsizable(NamedTuple):
 
 
 class Candidates(Model):
-    """Columns, one entry a size, at normal flow and at the inlet. A choked size has no cost."""
+    """Columns, one entry a size, at normal flow and at the inlet. A choked size has no cost.
+
+    `fails` lists, for each limit, the sizes that fail it.
+    """
 
     nps: list[float]
     velocity_m_s: list[float]
     gradient_pa_m: list[float]
     pressure_drop_pa: list[float | None]
     annual_cost: list[float | None]
-    fails: list[list[str]]
+    fails: dict[str, list[float]]
+
+    def failed(self, position: int) -> list[str]:
+        """The limits that one size fails."""
+        return [name for name in LIMIT_LABELS if self.nps[position] in self.fails.get(name, ())]
 
 
 class LineResult(Model):

@@ -132,15 +132,15 @@ def _recommendation(line: ResolvedLine, result: LineResult, nps: float, money: M
         rival = max(at for at in stocked if at < chosen)
         return (
             f"{size} is the smallest stocked size that passes {criteria}. The next size down, "
-            f"NPS {nps_label(sizes.nps[rival])}, fails on {limits_in_words(sizes.fails[rival])}."
+            f"NPS {nps_label(sizes.nps[rival])}, fails on {limits_in_words(sizes.failed(rival))}."
         )
     costs = {at: cost for at in stocked if (cost := sizes.annual_cost[at]) is not None}
-    cheaper = [at for at, cost in costs.items() if cost <= costs[chosen] and sizes.fails[at]]
+    cheaper = [at for at, cost in costs.items() if cost <= costs[chosen] and sizes.failed(at)]
     rival = min(cheaper, key=lambda at: abs(at - chosen))
     return (
         f"{size} is the cheapest stocked size that passes {criteria}. "
         f"NPS {nps_label(sizes.nps[rival])} would cost {money.text(costs[chosen] - costs[rival])} "
-        f"less, but fails on {limits_in_words(sizes.fails[rival])}."
+        f"less, but fails on {limits_in_words(sizes.failed(rival))}."
     )
 
 
@@ -149,7 +149,7 @@ def _present(line: ResolvedLine, result: LineResult, at: int, display: Display) 
     name = f"The present size, NPS {nps_label(sizes.nps[at])},"
     if sizes.nps[at] == result.nps:
         return f"{name} needs no change."
-    verdict = f"fails on {limits_in_words(sizes.fails[at])}" if sizes.fails[at] else "passes"
+    verdict = f"fails on {limits_in_words(sizes.failed(at))}" if sizes.failed(at) else "passes"
     words = (
         f"{name} runs at {display.text(sizes.velocity_m_s[at], 'velocity', 3)} and "
         f"{display.text(sizes.gradient_pa_m[at], 'gradient', 3)}; it {verdict}."
@@ -172,7 +172,8 @@ def _limit_text(name: str, value: float, display: Display) -> str:
 
 
 def _limits_at_size(line: ResolvedLine, batch: Batch, at: int, display: Display) -> list[Block]:
-    rows, failed = [], []
+    rows: list[list[str]] = []
+    failed = []
     for name, check in size_batch(batch).checks.items():
         value, limit = (float(np.broadcast_to(part, batch.bores.shape)[0, at]) for part in check)
         fails = value < limit if name.startswith("min") else value > limit
@@ -200,9 +201,8 @@ def _chart(
     failing = Marks("Sizes that fail", "open-points", [])
     chosen = Marks("Adopted" if line.adopted_nps else "Chosen", "highlight", [])
     shown = []
-    for nps, bore, cost, fails in zip(
-        stock.nps, stock.inner_diameter_m, sizes.annual_cost, sizes.fails, strict=True
-    ):
+    for at, cost in enumerate(sizes.annual_cost):
+        nps, bore, fails = stock.nps[at], stock.inner_diameter_m[at], sizes.failed(at)
         if cost is not None:
             marks = chosen if nps == result.nps else failing if fails else passing
             marks.sizes.append((nps, bore, cost))
@@ -225,7 +225,7 @@ def _sizes(line: ResolvedLine, result: LineResult, display: Display) -> list[Blo
     ]
     rows = []
     for at, nps in enumerate(stock.nps):
-        drop, cost, fails = sizes.pressure_drop_pa[at], sizes.annual_cost[at], sizes.fails[at]
+        drop, cost, fails = sizes.pressure_drop_pa[at], sizes.annual_cost[at], sizes.failed(at)
         roles = {
             "Adopted": nps == line.adopted_nps,
             "Recommended" if line.adopted_nps else "Chosen": nps == result.recommended_nps,

@@ -78,6 +78,7 @@ class LineResolver:
     def __init__(self, context: Context) -> None:
         self._basis = context.basis or starting_basis()
         self._context = replace(context, basis=self._basis)
+        self._no_fluid = FluidInput()
         self._fluid = lru_cache(maxsize=1024)(self._look_up_fluid)
         self._class = lru_cache(maxsize=256)(self._look_up_class)
         self._stock = lru_cache(maxsize=1024)(self._look_up_stock)
@@ -161,11 +162,9 @@ class LineResolver:
 
     def _look_up_fluid(self, name: str | None, phase: str | None, *state: Any) -> ResolvedFluid:
         given = dict(zip(_FLUID_FIELDS[2:], state, strict=True))
-        # The cells have been checked already.
-        fluid = FluidInput.model_construct(
-            name=name, phase="gas" if phase == "steam" else phase, **given
-        )
-        return resolve_fluid(fluid, self._context)
+        given |= {"name": name, "phase": "gas" if phase == "steam" else phase}
+        # The cells have been checked already, and a copy is much quicker than a new model.
+        return resolve_fluid(self._no_fluid.model_copy(update=given), self._context)
 
     @staticmethod
     def _line_flow(draft: _Draft, fluid: ResolvedFluid | None) -> float | None:

@@ -1,13 +1,13 @@
 """From the kernel's arrays to each line's result, with its warnings."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from calcs.economics.cautions import run_warnings
-from calcs.economics.runs import stored
+from calcs.economics.runs import as_lists, rounded
 from calcs.sizing.kernel import GOVERNING, LIMIT_BITS, NO_SIZE, Batch, outlet_mach, size_batch
 from calcs.sizing.models import LIMIT_LABELS, Candidates, LineResult, ResolvedLine
 from calcs.units.display import Display, nps_label
@@ -29,27 +29,30 @@ def batch_results(lines: Sequence[ResolvedLine]) -> Iterator[LineResult]:
         batch, friction.velocity[at_bought][:, None], sizing.drop[at_bought][:, None]
     )
     details = [part[at_bought] for part in (friction.reynolds, friction.factor, sizing.energy)]
-    figures = stored(np.column_stack([sizing.economic_diameter, *details, mach]))
-    tables = stored(np.stack([friction.velocity, sizing.gradient, sizing.drop, sizing.cost], 1))
-    fails, governing = sizing.fails.tolist(), sizing.governing.tolist()
+    figures = as_lists(rounded(np.column_stack([sizing.economic_diameter, *details, mach])))
+    tables = rounded(np.stack([friction.velocity, sizing.gradient, sizing.drop, sizing.cost], 1))
+    whole, governing = np.isfinite(tables.sum(axis=(1, 2))).tolist(), sizing.governing.tolist()
     for row, line in enumerate(lines):
-        count = len(line.stock.nps)
-        velocity, gradient, drop, cost = tables[row]
+        nps = line.stock.nps
+        table = tables[row, :, : len(nps)]
+        velocity, gradient, drop, cost = table.tolist() if whole[row] else as_lists(table)
         candidates = Candidates(
-            nps=line.stock.nps,
-            velocity_m_s=velocity[:count],
-            gradient_pa_m=gradient[:count],
-            pressure_drop_pa=drop[:count],
-            annual_cost=cost[:count],
-            fails=[_limit_names(bits) for bits in fails[row][:count]],
+            nps=nps,
+            velocity_m_s=velocity,
+            gradient_pa_m=gradient,
+            pressure_drop_pa=drop,
+            annual_cost=cost,
+            fails=_failing_sizes(tuple(nps), sizing.fails[row, : len(nps)].tobytes()),
         )
         reason = GOVERNING[governing[row]]
         yield _result(line, candidates, chosen[row], bought[row], reason, figures[row])
 
 
-@cache
-def _limit_names(bits: int) -> list[str]:
-    return [name for name, bit in LIMIT_BITS.items() if bits & bit]
+@lru_cache(maxsize=4096)
+def _failing_sizes(sizes: tuple[float, ...], fails: bytes) -> dict[str, list[float]]:
+    pairs = list(zip(sizes, np.frombuffer(fails, np.uint16).tolist(), strict=True))
+    failing = {name: [nps for nps, bits in pairs if bits & bit] for name, bit in LIMIT_BITS.items()}
+    return {name: nps for name, nps in failing.items() if nps}
 
 
 def limits_in_words(names: Sequence[str]) -> str:
@@ -100,10 +103,10 @@ def _result(
     if line.current_nps in stock.nps:
         present = stock.nps.index(line.current_nps)
         found["annual_saving"] = _difference(sizes.annual_cost[present], found.get("annual_cost"))
-        if sizes.fails[present]:
+        if failed := sizes.failed(present):
             warnings.append(
                 f"The present size, NPS {nps_label(stock.nps[present])}, fails on "
-                f"{limits_in_words(sizes.fails[present])}."
+                f"{limits_in_words(failed)}."
             )
     return LineResult(
         economic_diameter_m=economic_diameter,
@@ -132,8 +135,8 @@ def _range_warnings(line: ResolvedLine, economic_diameter: float | None) -> list
 def _adoption_warnings(line: ResolvedLine, sizes: Candidates, adopted: int) -> list[str]:
     name = f"The adopted size, NPS {nps_label(sizes.nps[adopted])},"
     warnings = []
-    if sizes.fails[adopted]:
-        warnings.append(f"{name} fails on {limits_in_words(sizes.fails[adopted])}.")
+    if failed := sizes.failed(adopted):
+        warnings.append(f"{name} fails on {limits_in_words(failed)}.")
     if line.adopted_nps in line.stock.unstocked:
         warnings.append(f"{name} is not stocked in class {line.stock.pipe_class}.")
     return warnings
@@ -142,9 +145,7 @@ def _adoption_warnings(line: ResolvedLine, sizes: Candidates, adopted: int) -> l
 def _conflicts(line: ResolvedLine, sizes: Candidates) -> tuple[list[str], str]:
     """The limits that leave no size, and the same in words."""
     stocked = {
-        nps: fails
-        for nps, fails in zip(sizes.nps, sizes.fails, strict=True)
-        if nps not in line.stock.unstocked
+        nps: sizes.failed(at) for at, nps in enumerate(sizes.nps) if nps not in line.stock.unstocked
     }
     passes = {
         name: [nps for nps, fails in stocked.items() if name not in fails] for name in LIMIT_LABELS

@@ -1,0 +1,291 @@
+"""The economic diameter of one line, and the stocked size that costs least."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from calcs.basis import Basis, starting_basis
+from calcs.catalogue.definitions import Name, PipeClassDefinition
+from calcs.context import Context
+from calcs.economics.cautions import NO_CREDIT, PER_METRE, rating_warnings, run_warnings
+from calcs.economics.cost_models import CostModel, FirstCosts, JannaCosts, LinearCosts
+from calcs.economics.optimum import cheapest_diameter, fixed_friction_diameter
+from calcs.economics.prices import CostParts, CostPer, resolve_prices
+from calcs.economics.runs import Run, Runs, as_lists, rounded
+from calcs.economics.stock import Stock, resolve_stock
+from calcs.errors import InputError, NoSolutionError
+from calcs.fluid.resolve import TYPED, FluidInput, flow_assumptions, resolve_fluid, volume_flow
+from calcs.hydraulics.fittings import (
+    MOST_FITTINGS,
+    STEEL_ROUGHNESS,
+    FittingInput,
+    FittingMethod,
+    fitting_assumptions,
+    resolve_fittings,
+)
+from calcs.hydraulics.friction import Array, Correlation, regime
+from calcs.kind import Monitor
+from calcs.model import Model
+from calcs.units.fields import Elevation, Flow, PositiveLength, Roughness
+from calcs.units.parse import QuantityError, tidy
+
+_CURVE = np.geomspace(0.5, 2, 21)
+
+
+class DiameterInput(Model):
+    fluid: FluidInput
+    flow: Flow
+    length: PositiveLength | None = Field(None, description="Without one, costs are per metre.")
+    rise: Elevation = Field(0.0, description="Adds cost, but does not move the optimum.")
+    roughness: Roughness | None = Field(None, description="Overrides the pipe class's.")
+    pipe_class: Name | None = Field(
+        None, description="Gives the stocked sizes, and the prices of the janna model."
+    )
+    schedule: Name | None = Field(None, description="Overrides the pipe class's.")
+    cost_model: CostModel | None = Field(None, description="Unless given, the design basis's.")
+    fittings: list[FittingInput] = Field([], max_length=MOST_FITTINGS)
+    fitting_method: FittingMethod = "crane"
+    friction: Correlation | None = Field(None, title="Friction correlation")
+    friction_factor: float | None = Field(
+        None, ge=1e-4, le=1e4, description="Fixes the Darcy factor, as a hand calculation does."
+    )
+
+
+class ResolvedDiameter(Run):
+    stock: Stock | None = None
+    friction_factor: float | None = None
+
+
+class CostCurve(Model):
+    """From half the optimum to twice it. A gas that chokes has no energy cost."""
+
+    diameter_m: list[float]
+    capital: list[float]
+    energy: list[float | None]
+    total: list[float | None]
+
+
+class StockedCosts(Model):
+    nps: list[float]
+    inner_diameter_m: list[float]
+    velocity_m_s: list[float]
+    total_cost: list[float | None]
+
+
+class PriceRange(Model):
+    """The price of energy, or of pump power, over which the selected size stays cheapest.
+
+    An end is None where the class has no size beyond the selected one.
+    """
+
+    lowest_power_price_per_w: float | None
+    highest_power_price_per_w: float | None
+    lowest_energy_price_per_kwh: float | None
+    highest_energy_price_per_kwh: float | None
+
+
+class DiameterResult(Model):
+    """Figures are at the optimum, `diameter_m`, but for those that start with `selected`."""
+
+    diameter_m: float
+    total_cost: float
+    cost_per: CostPer
+    cost_parts: CostParts
+    fixed_friction_diameter_m: float
+    velocity_m_s: float
+    reynolds: float
+    regime: str
+    friction_factor: float
+    pressure_drop_pa: float
+    selected_nps: float | None = None
+    selected_inner_diameter_m: float | None = None
+    selected_velocity_m_s: float | None = None
+    selected_total_cost: float | None = None
+    energy_price_range: PriceRange | None = None
+    candidates: StockedCosts | None = None
+    cost_curve: CostCurve
+    warnings: list[str]
+    assumptions: list[str]
+
+
+def resolve_diameter(given: DiameterInput, context: Context) -> ResolvedDiameter:
+    try:
+        fluid = resolve_fluid(given.fluid, context)
+    except InputError as error:
+        raise error.under("fluid") from None
+    if given.flow.value == 0:
+        raise InputError.at("flow", "must be above zero: with no flow, no pipe is cheapest")
+    if given.length is None and (given.rise or given.fittings):
+        raise InputError.at("length", "is needed where there is a rise or a fitting")
+    basis = context.basis or starting_basis()
+    fallback = "design basis" if context.basis else "starting values"
+    model, assumptions = _cost_model(given, basis, fallback)
+    sources = {
+        "flow_m3_s": TYPED,
+        "prices": TYPED if given.cost_model else fallback,
+        "friction": TYPED if given.friction else fallback,
+        "roughness_m": "pipe class" if given.roughness is None else TYPED,
+    }
+    class_name = given.pipe_class
+    if class_name is None and model.type == "janna":
+        class_name = basis.pipe_class
+        assumptions.append(f"No pipe class is given; class {class_name} is from the {fallback}.")
+    pipe_class, stock, warnings = None, None, []
+    if class_name:
+        name, pipe_class = context.catalogue.pipe_class(class_name)
+        stock = _stock(name, pipe_class, given.schedule)
+        sources["pipe_class"] = TYPED if given.pipe_class else fallback
+        if fluid.pressure_pa:
+            gauge = fluid.pressure_pa - context.atmosphere_pa
+            warnings = rating_warnings(name, pipe_class.rating, "pressure", gauge)
+    elif given.schedule:
+        raise InputError.at("pipe_class", "is needed where a schedule is given")
+    roughness = given.roughness
+    if roughness is None:
+        roughness = pipe_class.roughness if pipe_class else STEEL_ROUGHNESS
+        if not pipe_class:
+            sources["roughness_m"] = "commercial steel"
+            assumptions.append("No roughness is given; that of commercial steel is taken.")
+    fittings = resolve_fittings(given.fittings, given.fitting_method)
+    assumptions += flow_assumptions(given.flow, fluid) + fitting_assumptions(fittings, roughness)
+    assumptions += [PER_METRE] * (given.length is None) + [NO_CREDIT] * (given.rise < 0)
+    cost = pipe_class.cost if pipe_class else None
+    return ResolvedDiameter(
+        fluid=fluid,
+        flow_m3_s=volume_flow(given.flow, fluid),
+        length_m=given.length,
+        rise_m=given.rise,
+        fittings=fittings,
+        roughness_m=roughness,
+        friction=given.friction or basis.friction,
+        friction_factor=given.friction_factor,
+        prices=resolve_prices(
+            model, cost, context.catalogue, basis.currency, basis.exchange_rates, "cost_model"
+        ),
+        stock=stock,
+        sources=sources,
+        assumptions=assumptions,
+        warnings=warnings,
+    )
+
+
+def _cost_model(
+    given: DiameterInput, basis: Basis, fallback: str
+) -> tuple[JannaCosts | LinearCosts | FirstCosts, list[str]]:
+    """The model with its gaps filled, and what was assumed to fill them."""
+    model = given.cost_model
+    if model is None:
+        return basis.economics, [f"No cost model is given; it is from the {fallback}."]
+    left_out = [key for key in type(model).model_fields if key not in model.model_fields_set]
+    if not left_out:
+        return model, []
+    if isinstance(basis.economics, JannaCosts):
+        model = model.model_copy(update={key: getattr(basis.economics, key) for key in left_out})
+    else:
+        fallback = "starting values"
+    words = ", ".join(key.replace("_", " ") for key in left_out)
+    return model, [f"These are from the {fallback}: {words}."]
+
+
+def _stock(name: str, pipe_class: PipeClassDefinition, schedule: str | None) -> Stock:
+    try:
+        return resolve_stock(name, pipe_class, schedule)
+    except QuantityError as error:
+        raise InputError.at("schedule", str(error)) from None
+
+
+def compute_diameter(run: ResolvedDiameter, monitor: Monitor) -> DiameterResult:
+    runs = Runs.of([run], run.friction_factor)
+    optimum = cheapest_diameter(runs)
+    friction = runs.friction(np.nan_to_num(optimum, nan=1.0))
+    drop, energy = runs.pressure_drop(friction), runs.energy_cost(friction)
+    if not np.isfinite(optimum + drop + energy).all():
+        raise NoSolutionError(
+            "choked",
+            "the gas chokes at any economic diameter: its fittings or its rise take more "
+            "pressure than it has",
+        )
+    figures = {
+        "diameter_m": optimum,
+        "total_cost": runs.capital_cost(optimum) + energy,
+        "fixed_friction_diameter_m": fixed_friction_diameter(runs),
+        "velocity_m_s": friction.velocity,
+        "reynolds": friction.reynolds,
+        "friction_factor": friction.factor,
+        "pressure_drop_pa": drop,
+    }
+    found: dict[str, Any] = {key: tidy(value.item(), 7) for key, value in figures.items()}
+    diameter, prices = found["diameter_m"], run.prices
+    warnings = run.fluid.warnings + run.warnings + prices.warnings(diameter)
+    warnings += run_warnings(
+        run, diameter, found["velocity_m_s"], found["reynolds"], found["pressure_drop_pa"]
+    )
+    if run.stock:
+        found |= _select(run, runs, run.stock)
+        warnings += _stock_warnings(run.stock, diameter, found.get("selected_nps"))
+    assumptions = run.fluid.assumptions + run.assumptions
+    if prices.janna and "continued" in prices.janna.escalation_working:
+        assumptions.append(f"Prices are escalated by {prices.janna.escalation_working}.")
+    return DiameterResult(
+        **found,
+        cost_per=prices.cost_per(run.length_m is None),
+        cost_parts=prices.parts(optimum.item(), run.length_m or 1.0, energy.item()),
+        regime=regime(found["reynolds"]),
+        cost_curve=_curve(runs, diameter * _CURVE[None, :]),
+        warnings=warnings,
+        assumptions=assumptions,
+    )
+
+
+def _curve(runs: Runs, diameters: Array) -> CostCurve:
+    capital, energy = runs.capital_cost(diameters), runs.energy_cost(runs.friction(diameters))
+    columns = as_lists(rounded(np.concatenate([diameters, capital, energy, capital + energy])))
+    return CostCurve(**dict(zip(CostCurve.model_fields, columns, strict=True)))
+
+
+def _select(run: ResolvedDiameter, runs: Runs, stock: Stock) -> dict[str, Any]:
+    bores = np.array([stock.inner_diameter_m])
+    friction = runs.friction(bores)
+    capital, energy = runs.capital_cost(bores)[0], runs.energy_cost(friction)[0]
+    energy[np.isinf(runs.pressure_drop(friction)[0])] = np.inf
+    velocities, totals = as_lists(rounded(np.stack([friction.velocity[0], capital + energy])))
+    candidates = StockedCosts(
+        nps=stock.nps,
+        inner_diameter_m=stock.inner_diameter_m,
+        velocity_m_s=velocities,
+        total_cost=totals,
+    )
+    best = int(np.argmin(capital + energy))
+    if totals[best] is None:
+        return {"candidates": candidates}
+    # Each cost is straight in the price of power, so two sizes break even at just one price.
+    power = np.where(np.isinf(energy), np.inf, runs.friction_power(friction)[0])
+    with np.errstate(all="ignore"):
+        even = (capital - capital[best]) / (power[best] - power)
+    below, above = even[power > power[best]], even[power < power[best]]
+    ends = [float(below.max()) if below.size else None, float(above.min()) if above.size else None]
+    janna = run.prices.janna
+    per_kwh = janna.energy_price_per_kwh / run.prices.power_price_per_w if janna else None
+    prices = [
+        None if end is None or scale is None else tidy(end * scale, 7)
+        for scale in (1.0, per_kwh)
+        for end in ends
+    ]
+    return {
+        "candidates": candidates,
+        "selected_nps": stock.nps[best],
+        "selected_inner_diameter_m": stock.inner_diameter_m[best],
+        "selected_velocity_m_s": velocities[best],
+        "selected_total_cost": totals[best],
+        "energy_price_range": PriceRange(**dict(zip(PriceRange.model_fields, prices, strict=True))),
+    }
+
+
+def _stock_warnings(stock: Stock, diameter: float, selected: float | None) -> list[str]:
+    if selected is None:
+        return [f"The gas chokes in every stocked size of class {stock.pipe_class}."]
+    warnings = stock.notes_on(selected)
+    if not 0.8 * stock.inner_diameter_m[0] <= diameter <= 1.1 * stock.inner_diameter_m[-1]:
+        warnings.append(f"The optimum is outside the stocked sizes of class {stock.pipe_class}.")
+    return warnings
