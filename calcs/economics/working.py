@@ -18,7 +18,7 @@ from calcs.units.display import Display, nps_label, significant
 from calcs.units.table import FOOT, GRAVITY
 
 IN_SI = "The working is in SI units, with pressures absolute."
-_PER = {"year": "/yr", "metre-year": "/(m·yr)", "once": "", "metre-once": "/m"}
+COST_PER = {"year": "/yr", "metre-year": "/(m·yr)", "once": "", "metre-once": "/m"}
 _MODEL_NAMES = {
     "janna": "Darby and Melson, refined by Janna",
     "linear": "Linear",
@@ -34,7 +34,7 @@ class Money(NamedTuple):
 
     @classmethod
     def of(cls, run: Run, display: Display) -> "Money":
-        per = _PER[run.prices.cost_per(run.length_m is None)]
+        per = COST_PER[run.prices.cost_per(run.length_m is None)]
         if run.length_m is None and display.system == "US":
             return cls(run.prices.currency + per.replace("m", "ft"), FOOT)
         return cls(run.prices.currency + per, 1.0)

@@ -1,0 +1,261 @@
+"""Running a kind at each value of one input."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from calcs.context import Context
+from calcs.errors import CalculationError, InputError, Problem
+from calcs.kind import AnyKind, Monitor
+from calcs.kinds import get_kind
+from calcs.model import Model, validate
+from calcs.study.outputs import Output, describe_output, figures
+from calcs.study.parameters import Parameter, study_parameters, with_basis, with_value
+from calcs.units.display import MEASURES, Display
+from calcs.units.parse import Quantity, QuantityError, parse_quantity, split_number, tidy
+
+MOST_POINTS, MOST_SLOW_POINTS = 200, 10
+MOST_OUTPUTS = 300
+_MOST_WARNINGS = 10
+_NOMINAL_SIZES = (0.25, 0.375, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, *range(8, 21, 2))
+_NOMINAL_SIZES += (24, 30, 36, 42, 48)
+
+_End = Annotated[float, Field(strict=True)] | Annotated[str, Field(max_length=100)]
+
+
+class StudyInput(Model):
+    kind: str = Field(max_length=100, description="The kind of calculation")
+    input: dict[str, Any] = Field(description="That kind's input")
+    parameter: str = Field(
+        max_length=500, description="What to vary, as in flow, segments.0.length or links.P1.nps"
+    )
+    start: _End = Field(title="From", description="A number in SI, or text with a unit")
+    stop: _End = Field(title="To", description="A number in SI, or text with a unit")
+    points: int = Field(
+        11, ge=2, le=MOST_POINTS, description="An NPS takes each nominal size in the range instead"
+    )
+    spacing: Literal["linear", "logarithmic"] = "linear"
+    outputs: list[Annotated[str, Field(max_length=500)]] = Field(
+        [],
+        max_length=20,
+        description="Result keys to show, as in velocity_m_s or nodes.J1.pressure_pa",
+    )
+
+
+class StudyPoint(Model):
+    """`value` is in SI. `results` has a number for each output that this point has."""
+
+    value: float
+    results: dict[str, float]
+    warnings: list[str]
+    failure_code: str | None = None
+    failure: str | None = None
+
+
+class StudyResult(Model):
+    """`outputs` describes every figure kept; `shown` are those asked for, or the usual ones."""
+
+    kind: str
+    parameter: str
+    label: str
+    measure: str | None
+    spacing: Literal["linear", "logarithmic"]
+    cost_per: str | None
+    outputs: list[Output]
+    shown: list[str]
+    points: list[StudyPoint]
+    warnings: list[str]
+
+
+class Study(NamedTuple):
+    """A study that is ready to run. `measure` is that of `values`, which are in SI."""
+
+    given: StudyInput
+    kind: AnyKind
+    base: dict[str, Any]
+    parameter: Parameter
+    measure: str | None
+    values: list[float]
+
+    def input_at(self, value: float) -> dict[str, Any]:
+        typed: object = int(value) if self.parameter.whole else value
+        if self.measure:
+            # With a unit, so that a mass flow or a gauge pressure stays one.
+            display = Display()
+            typed = f"{display.convert(value, self.measure):.15g} {display.unit(self.measure)}"
+        changed: dict[str, Any] = with_value(self.base, self.parameter.location, typed)
+        return changed
+
+
+def read_study(given: object, context: Context) -> Study:
+    """Check a study as typed without running it. Raises InputError."""
+    study = validate(StudyInput, given)
+    kind = get_kind(study.kind)
+    parameter = next(study_parameters(kind.name, study.input, context, study.parameter), None)
+    if parameter is None:
+        raise InputError.at("parameter", f"this input has no number at '{study.parameter[:100]}'")
+    start, stop = _end(study.start, parameter, "start"), _end(study.stop, parameter, "stop")
+    if start.dimension != stop.dimension:
+        raise InputError.at("stop", f"must be a {start.dimension.replace('_', ' ')}, as start is")
+    measure = parameter.measure
+    if measure and len(MEASURES[measure].dimensions) > 1:
+        measure = start.dimension
+    values = _values(study, parameter, start.value, stop.value)
+    if kind.slow and len(values) > MOST_SLOW_POINTS:
+        raise InputError.at("points", f"must be at most {MOST_SLOW_POINTS} for so slow a kind")
+    base = with_basis(kind.name, study.input, context)
+    return Study(study, kind, base, parameter, measure, values)
+
+
+def _end(given: float | str, parameter: Parameter, place: str) -> Quantity:
+    try:
+        if parameter.measure:
+            return parse_quantity(given, MEASURES[parameter.measure].dimensions)
+        number, unit = split_number(given) if isinstance(given, str) else (given, "")
+    except QuantityError as error:
+        raise InputError.at(place, str(error)) from None
+    if unit or abs(number) > 1e20:
+        raise InputError.at(place, "must be a plain number, with no unit, up to 1e20")
+    return Quantity(number, "")
+
+
+def _values(study: StudyInput, parameter: Parameter, start: float, stop: float) -> list[float]:
+    if study.spacing == "logarithmic" and min(start, stop) <= 0:
+        raise InputError.at("spacing", "can be logarithmic only where both ends are above zero")
+    space = np.geomspace if study.spacing == "logarithmic" else np.linspace
+    values: list[float] = space(start, stop, study.points).tolist()
+    if parameter.location[-1] == "nps":
+        values = [nps for nps in _NOMINAL_SIZES if min(start, stop) <= nps <= max(start, stop)]
+    # Rounding against the whole span keeps a zero between the ends from coming out as 1e-17.
+    noise = 1e-14 * abs(stop - start) * (study.spacing == "linear")
+    values = [round(value) if parameter.whole else tidy(value) for value in values]
+    values = list(dict.fromkeys(value if abs(value) > noise else 0.0 for value in values))
+    if len(values) < 2:
+        raise InputError.at("stop", "leaves fewer than two values to try; widen the range")
+    return values
+
+
+class _PointMonitor(Monitor):
+    """Reports one point's progress as its share of the study's."""
+
+    def __init__(self, whole: Monitor, done: int, count: int) -> None:
+        self._whole, self._done, self._count = whole, done, count
+
+    def progress(self, fraction: float, message: str) -> None:
+        words = f"Point {self._done + 1} of {self._count}"
+        self._whole.progress((self._done + fraction) / self._count, words)
+
+    def cancelled(self) -> bool:
+        return self._whole.cancelled()
+
+
+def run_study(given: object, context: Context, monitor: Monitor | None = None) -> StudyResult:
+    """A point that fails is named and the rest go on. If cancelled, the points so far come back.
+
+    Raises InputError for a study, or an input, that is wrong whatever the value.
+    """
+    study, monitor = read_study(given, context), monitor or Monitor()
+    outputs: dict[str, Output] = {}
+    points: list[StudyPoint] = []
+    refusals: list[list[Problem]] = []
+    cost_per = None
+    for value in study.values:
+        own = _PointMonitor(monitor, len(points), len(study.values))
+        own.progress(0.0, "")
+        if monitor.cancelled():
+            break
+        try:
+            resolved = study.kind.read(study.input_at(value), context)
+            result = study.kind.compute(resolved, own).as_json()
+        except CalculationError as error:
+            refusals += [error.problems] if isinstance(error, InputError) else []
+            failure = {"failure_code": error.code, "failure": str(error)}
+            points.append(StudyPoint(value=value, results={}, warnings=[], **failure))
+            continue
+        cost_per = result.get("cost_per")
+        points.append(_point(value, result, study.given.outputs, outputs))
+    if len(refusals) == len(study.values) and refusals.count(refusals[0]) == len(refusals):
+        raise InputError(refusals[0]).under("input")
+    return _result(study, outputs, points, cost_per)
+
+
+def _point(
+    value: float, result: dict[str, Any], wanted: Sequence[str], outputs: dict[str, Output]
+) -> StudyPoint:
+    """Adds to `outputs` the figures that are new, while there is room for them."""
+    kept = {}
+    for path, number in figures(result):
+        key = ".".join(path)
+        has_room = len(outputs) < MOST_OUTPUTS or len(path) == 1 or key in wanted
+        if key not in outputs and has_room:
+            outputs[key] = describe_output(path)
+        if key in outputs:
+            kept[key] = number
+    warnings = result["warnings"][:_MOST_WARNINGS]
+    if result.get("status") == "infeasible" or result.get("feasible") is False:
+        why = warnings[0] if warnings else "no choice meets every limit"
+        failure = {"failure_code": "infeasible", "failure": why}
+        return StudyPoint(value=value, results=kept, warnings=warnings[1:], **failure)
+    return StudyPoint(value=value, results=kept, warnings=warnings)
+
+
+# What each kind is run for, most telling first.
+_USUAL_OUTPUTS = {
+    "line-sizing": "nps economic_diameter_m velocity_m_s annual_cost",
+    "economic-diameter": "diameter_m selected_nps velocity_m_s total_cost",
+    "quick-diameter": "roy_turbulent_m roy_viscous_m peters_turbulent_m peters_viscous_m",
+    "pressure-drop": "pressure_drop_pa velocity_m_s reynolds hydraulic_power_w",
+    "flow-rate": "flow_m3_s mass_flow_kg_s velocity_m_s reynolds",
+    "minimum-diameter": "diameter_m selected_nps velocity_m_s",
+    "turbine-flow": "preferred_flow_m3_s flows_m3_s.1 max_power_w",
+    "drain-time": "time_s initial_flow_m3_s final_flow_m3_s",
+    "drain-diameter": "diameter_m selected_nps initial_flow_m3_s",
+    "network-design": "cost",
+}
+
+
+def _usual_outputs(kind: str, outputs: dict[str, Output], points: list[StudyPoint]) -> list[str]:
+    if kind in _USUAL_OUTPUTS:
+        return [key for key in _USUAL_OUTPUTS[kind].split() if key in outputs]
+
+    def spread(key: str) -> float:
+        numbers = [point.results[key] for point in points if key in point.results]
+        return max(numbers) - min(numbers)
+
+    # A network shows the flows and the pressures that move most.
+    return [
+        key
+        for ending in (".flow_m3_s", ".pressure_pa")
+        for key in sorted((key for key in outputs if key.endswith(ending)), key=spread)[:-4:-1]
+    ]
+
+
+def _result(
+    study: Study, outputs: dict[str, Output], points: list[StudyPoint], cost_per: str | None
+) -> StudyResult:
+    wanted, warnings = study.given.outputs, []
+    if len(points) < len(study.values):
+        warnings.append(f"The study was stopped after {len(points)} of {len(study.values)} points.")
+    if failed := sum(point.failure is not None for point in points):
+        warnings.append(f"{failed} of {len(points)} points have no answer; each says why.")
+    if outputs:
+        warnings += [
+            f"No point has a result named '{key}'." for key in wanted if key not in outputs
+        ]
+    if len(outputs) >= MOST_OUTPUTS:
+        warnings.append(f"Only {len(outputs)} results are kept; name any others that you need.")
+    return StudyResult(
+        kind=study.kind.name,
+        parameter=study.parameter.path,
+        label=study.parameter.label,
+        measure=study.measure,
+        spacing=study.given.spacing,
+        cost_per=cost_per,
+        outputs=list(outputs.values()),
+        shown=[key for key in wanted if key in outputs]
+        or _usual_outputs(study.kind.name, outputs, points),
+        points=points,
+        warnings=warnings,
+    )
