@@ -82,7 +82,7 @@ def _notes(
     notes = [
         (
             options.duration,
-            f"Only time zero is solved; the {options.duration / 3600:g} h that follow were not used.",
+            f"Only time zero is solved; the next {options.duration / 3600:g} h were not used.",
         ),
         (rules, f"Rules were not used ({rules}). EPANET does not apply them at time zero either."),
         (

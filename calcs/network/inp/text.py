@@ -11,7 +11,7 @@ from typing import NamedTuple
 from calcs.errors import InputError, Problem
 from calcs.network.structure import MOST_PROBLEMS
 
-MOST_BYTES = 100_000_000
+MOST_BYTES = 50_000_000
 _MOST_LINES = 2_000_000
 _HYDRAULIC_SECTIONS = (
     "JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES CONTROLS DEMANDS EMITTERS LEAKAGE PATTERNS "
@@ -78,9 +78,7 @@ class Sections:
     """A file's rows, with the notes and the problems met in reading them."""
 
     def __init__(self, data: bytes) -> None:
-        if len(data) > MOST_BYTES:
-            raise InputError.at("", f"the file is over {MOST_BYTES // 10**6} MB")
-        text = _decode(data)
+        text = decode(data)
         if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
             raise InputError.at("", f"the file has over {_MOST_LINES} lines")
         self.rows: defaultdict[str, list[Row]] = defaultdict(list)
@@ -138,7 +136,9 @@ class Sections:
             raise InputError(self.problems)
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
+    if len(data) > MOST_BYTES:
+        raise InputError.at("", f"the file is over {MOST_BYTES // 10**6} MB")
     if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         return data.decode("utf-16", "replace")
     for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):

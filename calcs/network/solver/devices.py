@@ -138,10 +138,10 @@ class Devices:
         for edge, curve in self.general:
             # A curve that starts with a loss at no flow is reached by a steep ramp.
             size = max(abs(flow[edge]), 1e-7 * curve.x[-1])
-            drop, rise = _on_segments(curve, size)
+            lost, rise = _on_segments(curve, size)
             if size > abs(flow[edge]):
-                rise = abs(drop) / size
-            loss[edge], slope[edge] = drop * flow[edge] / size, max(rise, least_slope[edge])
+                rise = abs(lost) / size
+            loss[edge], slope[edge] = lost * flow[edge] / size, max(rise, least_slope[edge])
 
     def restrain(self, before: Floats, after: Floats) -> None:
         """Keep a step from jumping the pole of a constant power, or the ramp of a loss curve."""

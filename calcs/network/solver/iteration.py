@@ -160,7 +160,7 @@ class Iteration:
         conductance = self.conducting / self._along_edges(slope, 1.0)
 
         self.surplus = surplus = self.linear.inflow(flow) - self.demand
-        outlet = np.zeros(len(surplus))
+        outlet: np.ndarray = np.zeros(len(surplus))
         if outlets.count:
             self.outlet_conductance, self.outlet_miss = outlets.linearise(self.head)
             self.energy = max(self.energy, float(np.abs(self.outlet_miss).max()))

@@ -70,6 +70,7 @@ class LinearSystem:
     def _respond(self, system: Linearised, surplus: Floats) -> tuple[Floats, Floats]:
         assert self.factors is not None
         head = self.factors.solve(np.where(system.held, 0.0, surplus))
+        head[system.held] = 0.0
         return head, system.conductance * (head[self.start] - head[self.end])
 
     def _regulate(self, system: Linearised, head: Floats, flow: Floats, limit: float) -> None:

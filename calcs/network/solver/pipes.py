@@ -123,7 +123,8 @@ def _capacity(opening: float, curve: Curve | None) -> float:
         inner = [point for point in zip(*curve, strict=True) if 0 < point[0] < 1]
         ends = dict(zip(*curve, strict=True))
         points = [(0.0, ends.get(0.0, 0.0)), *inner, (1.0, ends.get(1.0, 1.0))]
-        opening = float(np.interp(opening, *zip(*points, strict=True)))
+        openings, capacities = zip(*points, strict=True)
+        opening = float(np.interp(opening, openings, capacities))
     return min(max(opening, _SMALLEST_CAPACITY), 1.0)
 
 
