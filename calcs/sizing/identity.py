@@ -1,0 +1,51 @@
+"""A line's identity: its number without the size, which changes when the line is resized."""
+
+import re
+
+from calcs.sizing.cells import parse_size
+from calcs.units.parse import QuantityError
+
+_PLAIN = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("”“″", '"'))
+_INCHES = r"(?:(?:[1-3][-. ]?)?[1357]/[248]|[1-3]?[-. ]?[¼½¾]|\d{1,2}(?:[.,]\d{1,3})?)"
+_START, _END = r"(?<![^-_ ])", r"(?![^-_ ])"
+_MARKED_SIZE = re.compile(
+    rf'{_START}(?:{_INCHES} ?"|(?:{_INCHES} ?in(?:ch)?|(?:dn|nps) ?{_INCHES}|dn ?\d{{3,4}}'
+    rf"|\d{{1,4}}(?:nb|mm)){_END})"
+)
+_BARE_SIZE = re.compile(rf"{_START}(?:{_INCHES}|\d{{3,4}}){_END}")
+
+
+def plain_tag(tag: str) -> str:
+    """A line number without differences of case, spacing, dashes and inch marks."""
+    return " ".join(tag.translate(_PLAIN).replace("''", '"').casefold().split())
+
+
+def line_key(tag: str, present_size: str = "") -> str:
+    """What 6"-P-1001-A1A and 8"-P-1001-A1A share.
+
+    A bare 6 may as well be an area or a sequence number, so it counts as the size only where it is
+    the line's `present_size`. Two lines may share a key: match by key only where one line has it.
+    """
+    plain = plain_tag(tag)
+    sizes = list(_MARKED_SIZE.finditer(plain))
+    if not sizes and (nps := present_size and _nps(present_size)):
+        # The last part of a number is never its size.
+        bare = (found for found in _BARE_SIZE.finditer(plain) if found.end() < len(plain))
+        sizes = [size for size in bare if nps in (_nps(size[0]), _nps(f"dn{size[0]}"))]
+    if len(sizes) != 1 or not (_nps(sizes[0][0]) or _nps(f"dn{sizes[0][0]}")):
+        return plain
+    before, after = plain[: sizes[0].start()], plain[sizes[0].end() :]
+    # In P-2-1/2" the 2 may be the sequence number, unless one follows.
+    follows_letters = before[-2:-1].isalpha() and not re.match(r"[-_ ]\d{3}", after)
+    if follows_letters and re.match(r"\d[- ][\d¼½¾]", sizes[0][0]):
+        return plain
+    key = f'{before}"{after}'
+    # With no other digit, as in 6"-CW, the size is all that tells the lines apart.
+    return key if any(map(str.isdigit, key)) else plain
+
+
+def _nps(text: str) -> float | None:
+    try:
+        return parse_size(text).nps
+    except QuantityError:
+        return None

@@ -1,0 +1,1 @@
+"""Understanding a line list: its header, columns, units and rows. No Django here."""

@@ -1,0 +1,138 @@
+"""XLSX, ODS and XLS."""
+
+import io
+from functools import lru_cache
+from typing import Any
+from zipfile import ZipFile
+
+from pipesizer.exchange.tables.grid import (
+    Cell,
+    Grid,
+    Merge,
+    ShownNumber,
+    check_extent,
+    check_sheet_count,
+    check_unpacked_size,
+    clean_text,
+    refusal,
+    spreadsheet_cell,
+)
+from pipesizer.exchange.tables.survey import OdsSurveyor, Survey, XlsxSurveyor, number_pattern
+
+_LOCKED = "is protected by a password; save a copy without one"
+
+
+def read_zipped(data: bytes) -> list[Grid]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    surveys = _survey(data)
+    grids = []
+    with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+        for about in book.sheets_metadata:
+            survey = surveys.get(about.name)
+            if about.typ == SheetTypeEnum.WorkSheet and survey and survey.rows:
+                grid = _grid(book.get_sheet_by_name(about.name), survey)
+                grid.hidden = about.visible != SheetVisibleEnum.Visible
+                grids.append(grid)
+    return grids
+
+
+def _survey(data: bytes) -> dict[str, Survey]:
+    with ZipFile(io.BytesIO(data)) as archive:
+        check_unpacked_size(sum(part.file_size for part in archive.infolist()))
+        names = {name.replace("\\", "/").lower() for name in archive.namelist()}
+        if "xl/workbook.xml" in names:
+            return XlsxSurveyor(archive).run()
+        if "content.xml" in names:
+            return OdsSurveyor(archive).run()
+    raise refusal("is an archive, but no XLSX or ODS workbook; save the list as XLSX or CSV")
+
+
+def _grid(sheet: Any, survey: Survey) -> Grid:
+    cell = lru_cache(maxsize=50_000, typed=True)(spreadsheet_cell)
+    rows: list[list[Cell]] = []
+    if sheet.start:
+        # The rows come from the sheet's first, but the cells from its first used column.
+        margin: list[Cell] = [""] * sheet.start[1]
+        rows = [
+            margin + list(map(cell, row)) if any(row) or 0 in row else []
+            for row in sheet.iter_rows()
+        ]
+    for (row, column), pattern in survey.formats.items():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = _shown(rows[row][column], pattern)
+    for (row, column), text in survey.texts.items():
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = text
+    merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+    return Grid(
+        clean_text(sheet.name),
+        rows,
+        merges or survey.merges,
+        hidden_rows=survey.hidden_rows,
+        struck=survey.struck,
+    )
+
+
+def _shown(cell: Cell, pattern: str | None) -> Cell:
+    return ShownNumber(pattern.format(cell)) if pattern and isinstance(cell, float) else cell
+
+
+def read_xls(data: bytes) -> list[Grid]:
+    """Read with xlrd, which unlike calamine takes memory only for the cells that are there."""
+    import xlrd
+
+    if "EncryptedPackage".encode("utf-16-le") in data:
+        raise refusal(_LOCKED)
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data,
+            logfile=io.StringIO(),
+            formatting_info=True,
+            on_demand=True,
+            ragged_rows=True,
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise refusal(_LOCKED) from None
+        raise
+    check_sheet_count(book.nsheets)
+    grids, cells = [], 0
+    for index in range(book.nsheets):
+        sheet = book.sheet_by_index(index)
+        grid = _xls_grid(book, sheet)
+        width = max(map(len, grid.rows), default=0)
+        check_extent(len(grid.rows), width, cells)
+        cells += len(grid.rows) * width
+        grids.append(grid)
+        book.unload_sheet(index)
+    return grids
+
+
+def _xls_grid(book: Any, sheet: Any) -> Grid:
+    import xlrd
+
+    grid = Grid(clean_text(sheet.name), [], hidden=bool(sheet.visibility))
+    grid.merges = [Merge(r, c, below - 1, past - 1) for r, below, c, past in sheet.merged_cells]
+    grid.hidden_rows = {row for row, about in sheet.rowinfo_map.items() if about.hidden}
+    patterns = {key: number_pattern(form.format_str or "") for key, form in book.format_map.items()}
+    for number in range(sheet.nrows):
+        row: list[Cell] = []
+        for column, kind in enumerate(sheet.row_types(number)):
+            if kind in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                continue
+            value = sheet.cell_value(number, column)
+            style = book.xf_list[sheet.cell_xf_index(number, column)]
+            if kind == xlrd.XL_CELL_ERROR:
+                value = xlrd.error_text_from_code.get(value, "#error")
+            elif kind == xlrd.XL_CELL_BOOLEAN:
+                value = bool(value)
+            elif kind == xlrd.XL_CELL_DATE and 0 <= value < 2e6:
+                value = xlrd.xldate_as_datetime(value, book.datemode)
+            if book.font_list[style.font_index].struck_out:
+                grid.struck.add((number, column))
+            row += [""] * (column - len(row))
+            row.append(_shown(spreadsheet_cell(value), patterns.get(style.format_key)))
+        grid.rows.append(row)
+    return grid
