@@ -9,6 +9,7 @@ _PORTAL_AREAS = (
     "calculators",
     "catalogue",
     "networks",
+    "designs",
     "review",
     "issues",
     "verification",

@@ -95,7 +95,8 @@ def _compute(draft: Draft, monitor: Monitor) -> None:
         return
     status = Status.INFEASIBLE if result.get("feasible") is False else Status.SOLVED
     draft.result_text = canonical(result)
-    draft.summary = {"status": status.value, "messages": result["warnings"]}
+    warnings = result["warnings"]
+    draft.summary = {"status": status.value, "messages": warnings, "warning_count": len(warnings)}
 
 
 def _weigh(calculation: Calculation, draft: Draft, redo_withdrawn: bool) -> str:

@@ -1,19 +1,22 @@
-"""Checking, approving, rejecting and voiding revisions."""
+"""Checking, approving, rejecting and voiding revisions and issues, and commenting."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from calcs.errors import InputError
 from pipesizer.accounts.actor import Actor
 from pipesizer.accounts.models import User
 from pipesizer.audit.canonical import FORMAT, canonical, digest, timestamp
 from pipesizer.audit.log import Log
+from pipesizer.audit.models import Event
 from pipesizer.bulk import batches, insert_rows, update_rows
 from pipesizer.changes.scope import project_change
+from pipesizer.changes.text import checked_text
 from pipesizer.errors import ForbiddenError
 from pipesizer.projects.models import Project, Role
-from pipesizer.records.models import Record, Signature, State
+from pipesizer.records.models import COMMENTED, Issue, Record, Signature, State
 
 
 class Rule(NamedTuple):
@@ -51,11 +54,21 @@ def refusal(record: Record, user: User, meaning: str) -> str | None:
             return "its subject was deleted"
         if calculation.stale:
             return "it is stale and must be recalculated"
-    if meaning in (State.CHECKED, State.APPROVED) and record.author_id == user.pk:
+    return _out_of_turn(record, user, meaning)
+
+
+def issue_refusal(issue: Issue, user: User, meaning: str) -> str | None:
+    if meaning != State.VOIDED and issue.superseded:
+        return "it is superseded by a newer issue"
+    return _out_of_turn(issue, user, meaning)
+
+
+def _out_of_turn(signed: Record | Issue, user: User, meaning: str) -> str | None:
+    if meaning in (State.CHECKED, State.APPROVED) and signed.author_id == user.pk:
         return "you prepared it"
-    if record.signed_state not in RULES[meaning].follows:
-        unchecked = record.signed_state == State.PREPARED
-        return "it must be checked first" if unchecked else f"it is already {record.signed_state}"
+    if signed.signed_state not in RULES[meaning].follows:
+        unchecked = signed.signed_state == State.PREPARED
+        return "it must be checked first" if unchecked else f"it is already {signed.signed_state}"
     return None
 
 
@@ -70,13 +83,9 @@ def sign_records(
 ) -> Signed:
     """Signs those that the rules allow."""
     assert actor.user is not None
-    if meaning not in RULES:
-        raise InputError.at("meaning", f"must be one of {', '.join(RULES)}")
     meaning = str(meaning)
     outcome = Signed()
-    with project_change(actor, project, RULES[meaning].role, reason) as log:
-        if RULES[meaning].needs_reason and not log.reason:
-            raise InputError.at("reason", f"is required when a revision is {meaning}")
+    with _signing(actor, project, meaning, reason) as log:
         for ids in batches(dict.fromkeys(record_ids)):
             records = project.records.with_state().defer("document").in_bulk(ids)
             for pk in ids:
@@ -90,15 +99,49 @@ def sign_records(
     return outcome
 
 
-def _seal(log: Log, project: Project, records: list[Record], meaning: str) -> None:
+def sign_issue(actor: Actor, issue: Issue, meaning: str, reason: str = "") -> Signature:
+    assert actor.user is not None
+    with _signing(actor, issue.project, meaning, reason) as log:
+        current = issue.project.issues.defer("document").get(pk=issue.pk)
+        if cause := issue_refusal(current, actor.user, meaning):
+            raise ForbiddenError(f"Issue {issue.label} cannot be {meaning}: {cause}.")
+        _seal(log, issue.project, [current], str(meaning))
+    return Signature.objects.get(issue=issue, meaning=meaning)
+
+
+def comment_on(actor: Actor, record: Record, text: str) -> Event:
+    """A comment is an event, and so is as permanent as the record."""
+    text = checked_text("text", text, required=True)
+    with project_change(actor, record.project, Role.ENGINEER) as log:
+        label = f"{record} {record.calculation.title}"
+        log.add(COMMENTED, record.pk, label, after={"comment": text})
+        log.flush()
+        return record.comments().latest("sequence")
+
+
+@contextmanager
+def _signing(actor: Actor, project: Project, meaning: str, reason: str) -> Iterator[Log]:
+    if meaning not in RULES:
+        raise InputError.at("meaning", f"must be one of {', '.join(RULES)}")
+    with project_change(actor, project, RULES[meaning].role, reason) as log:
+        if RULES[meaning].needs_reason and not log.reason:
+            raise InputError.at("reason", f"is required when a revision is {meaning}")
+        yield log
+
+
+def _seal(log: Log, project: Project, subjects: Sequence[Record | Issue], meaning: str) -> None:
     signer = log.actor.as_json()
-    rows = []
-    for record in records:
+    rows: list[dict[str, Any]] = []
+    for subject in subjects:
+        if isinstance(subject, Record):
+            what, label = "record", f"{subject} {subject.calculation.title}"
+        else:
+            what, label = "issue", str(subject)
         document = canonical(
             {
                 "format": FORMAT,
                 "project": project.code,
-                "signed_sha256": record.sha256,
+                "signed_sha256": subject.sha256,
                 "meaning": meaning,
                 "signer": signer,
                 "time": timestamp(log.time),
@@ -108,7 +151,7 @@ def _seal(log: Log, project: Project, records: list[Record], meaning: str) -> No
         sha256 = digest(document)
         rows.append(
             {
-                "record_id": record.pk,
+                f"{what}_id": subject.pk,
                 "meaning": meaning,
                 "signer_id": signer["id"],
                 "signer_name": signer["name"],
@@ -118,10 +161,10 @@ def _seal(log: Log, project: Project, records: list[Record], meaning: str) -> No
             }
         )
         log.add(
-            f"record.{meaning}",
-            record.pk,
-            f"{record} {record.calculation.title}",
-            before={"state": record.signed_state},
+            f"{what}.{meaning}",
+            subject.pk,
+            label,
+            before={"state": subject.signed_state},
             after={"state": meaning, "sha256": sha256},
         )
     insert_rows(Signature, rows)

@@ -5,10 +5,11 @@ from importlib.resources import files
 
 from calcs.kind import Monitor
 from pipesizer.accounts.actor import Actor
+from pipesizer.changes.issues import issue_line_list
 from pipesizer.changes.lines import LineEdit, save_lines
 from pipesizer.changes.projects import create_project, set_member
 from pipesizer.changes.revisions import compute_drafts, seal_drafts
-from pipesizer.changes.signatures import sign_records
+from pipesizer.changes.signatures import sign_issue, sign_records
 from pipesizer.projects.models import Project, Role
 
 CODE = "DEMO"
@@ -32,6 +33,7 @@ def build_project(team: dict[Role, Actor]) -> None:
     save_lines(engineer, project, [LineEdit(None, row) for row in rows], "First line list")
     _calculate(engineer, project)
     _sign(team[Role.CHECKER], project, "checked", ("P-", "CW-", "FG-", "CA-", "SW-"))
+    issue_line_list(engineer, project, "A", "Issued for review")
 
     _edit(engineer, project, "P-1003", "Revised heat and material balance", flow="150 t/h")
     _edit(
@@ -46,6 +48,9 @@ def build_project(team: dict[Role, Actor]) -> None:
     _calculate(engineer, project)
     _sign(team[Role.CHECKER], project, "checked", ("P-",))
     _sign(team[Role.APPROVER], project, "approved", ("P-", "FG-", "CA-"))
+    issue = issue_line_list(engineer, project, "B", "Issued for design")
+    sign_issue(team[Role.CHECKER], issue, "checked")
+    sign_issue(team[Role.APPROVER], issue, "approved")
 
     _edit(engineer, project, "P-1026", "Tank farm rerouted", length="940 m")
     _edit(engineer, project, "P-1023", "Tank farm rerouted", length="880 m")

@@ -14,14 +14,27 @@ Value = str | float | bool | None
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _ROWS_MEASURED = 200
 _HEADER_STYLE = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E7F1FA"}
+_MARKED_STYLE = {"bold": True, "underline": 1, "bg_color": "#FDF2D9"}
+
+
+class MarkedRow(list[Value]):
+    """A row whose cells at the positions `marked` stand out in a workbook."""
+
+    def __init__(self, values: Iterable[Value], marked: Iterable[int]) -> None:
+        super().__init__(values)
+        self.marked = set(marked)
 
 
 class Sheet(NamedTuple):
-    """Put each column's unit in its header. `rows` is read once."""
+    """Put each column's unit in its header. `rows` is read once.
+
+    In a workbook, the labels and texts of `title_block` stand above the header.
+    """
 
     name: str
     headers: Sequence[str]
     rows: Iterable[Sequence[Value]]
+    title_block: Sequence[tuple[str, str]] = ()
 
 
 def xlsx_bytes(sheets: Iterable[Sheet]) -> bytes:
@@ -31,19 +44,25 @@ def xlsx_bytes(sheets: Iterable[Sheet]) -> bytes:
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"constant_memory": True}) as book:
         header_style, plain_style = book.add_format(_HEADER_STYLE), book.add_format()
+        label_style, marked_style = book.add_format({"bold": True}), book.add_format(_MARKED_STYLE)
         for sheet in sheets:
             page = book.add_worksheet(_sheet_name(sheet.name, book.sheetnames))
             rows = iter(sheet.rows)
             first = list(islice(rows, _ROWS_MEASURED))
-            page.set_row(0, 32)
+            for number, (label, text) in enumerate(sheet.title_block):
+                _write_text(page, number, 0, label, label_style, plain_style)
+                _write_text(page, number, 1, text, None, plain_style)
+            top = len(sheet.title_block) + bool(sheet.title_block)
+            page.set_row(top, 32)
             for column, header in enumerate(sheet.headers):
                 page.set_column(column, column, _width(header, first, column))
-                _write_text(page, 0, column, header, header_style, plain_style)
-            number = 0
-            for number, row in enumerate(chain(first, rows), start=1):
-                _write_row(page, number, row, plain_style)
-            page.freeze_panes(1, 1)
-            page.autofilter(0, 0, number, max(len(sheet.headers) - 1, 0))
+                _write_text(page, top, column, header, header_style, plain_style)
+            number = top
+            for number, row in enumerate(chain(first, rows), start=top + 1):
+                _write_row(page, number, row, marked_style, plain_style)
+            # A frozen title block would fill the window, so such a sheet opens as it is.
+            page.freeze_panes(0 if top else 1, 1)
+            page.autofilter(top, 0, number, max(len(sheet.headers) - 1, 0))
     return output.getvalue()
 
 
@@ -65,16 +84,21 @@ def _csv_cell(value: Value) -> Value:
     return value
 
 
-def _write_row(page: Any, number: int, row: Sequence[Value], plain_style: Any) -> None:
+def _write_row(
+    page: Any, number: int, row: Sequence[Value], marked_style: Any, plain_style: Any
+) -> None:
+    marked = row.marked if isinstance(row, MarkedRow) else ()
     for column, value in enumerate(row):
+        style = marked_style if column in marked else None
         if value is None or value == "":
-            continue
-        if isinstance(value, str):
-            _write_text(page, number, column, value, None, plain_style)
+            if style:
+                page.write_blank(number, column, None, style)
+        elif isinstance(value, str):
+            _write_text(page, number, column, value, style, plain_style)
         elif isinstance(value, bool):
-            page.write_boolean(number, column, value)
+            page.write_boolean(number, column, value, style)
         elif math.isfinite(value):
-            page.write_number(number, column, value)
+            page.write_number(number, column, value, style)
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any, plain_style: Any) -> None:

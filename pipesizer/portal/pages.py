@@ -7,9 +7,10 @@ from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.http import FileResponse, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.middleware import HtmxDetails
 
-from calcs.errors import InputError
+from calcs.errors import InputError, Problem
 from pipesizer.accounts.actor import Actor
 from pipesizer.accounts.models import User
 from pipesizer.errors import ConflictError
@@ -51,6 +52,20 @@ def page_of(request: Request, rows: Any, size: int = PAGE_SIZE) -> Page[Any]:
 def posted(request: Request, action: str) -> QueryDict | None:
     """The data of the form whose button is `name="action" value=action`, on a page with several."""
     return request.POST if request.POST.get("action") == action else None
+
+
+def cleaned(form: BaseForm) -> dict[str, Any]:
+    """The values of a form that has no page of its own to show errors on."""
+    if not form.is_valid():
+        raise InputError(Problem(name, str(errors[0])) for name, errors in form.errors.items())
+    return form.cleaned_data
+
+
+def next_address(request: Request) -> str:
+    """The page to go on to, if the request names one on this site."""
+    address = request.POST.get("next") or request.GET.get("next", "")
+    is_ours = address.startswith("/") and url_has_allowed_host_and_scheme(address, None)
+    return address if is_ours else ""
 
 
 def show_refusal(form: BaseForm, error: InputError | ConflictError) -> None:

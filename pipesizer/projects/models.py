@@ -49,6 +49,8 @@ class Member(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="members")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=10, choices=Role)
+    # The columns that this person chose for the line table; empty for the usual ones.
+    line_columns = models.JSONField(default=list)
 
     class Meta:
         unique_together = [("project", "user")]

@@ -3,8 +3,10 @@ from django.db.models import Case, F, OuterRef, Q, Subquery, Value, When
 from django.db.models.functions import Coalesce
 
 from calcs.kinds import KIND_NAMES, get_kind
-from pipesizer.audit.models import Sealed
+from pipesizer.audit.models import Event, Sealed
 from pipesizer.projects.models import Line, Network, Project
+
+COMMENTED = "record.commented"
 
 
 class State(models.TextChoices):
@@ -152,6 +154,14 @@ class Record(Sealed):
     def __str__(self) -> str:
         return f"{self.calculation.number} rev {self.revision}"
 
+    @property
+    def stale(self) -> bool:
+        return self.revision == self.calculation.revision and self.calculation.stale
+
+    def comments(self) -> models.QuerySet[Event]:
+        about = Event.objects.filter(subject_type="record", subject_id=self.pk)
+        return about.filter(action=COMMENTED).order_by("sequence")
+
 
 class Issue(Sealed):
     """A line list as it was issued. docs/records.md describes the document."""
@@ -159,6 +169,7 @@ class Issue(Sealed):
     project = models.ForeignKey(Project, models.PROTECT, related_name="issues", db_index=False)
     label = models.CharField(max_length=20)
     purpose = models.CharField(max_length=200)
+    counts = models.JSONField()
     author_id = models.BigIntegerField(null=True)
     author_name = models.CharField(max_length=320)
     time = models.DateTimeField()
@@ -168,6 +179,34 @@ class Issue(Sealed):
 
     def __str__(self) -> str:
         return f"issue {self.label}"
+
+    @property
+    def signed_state(self) -> str:
+        meanings = [signature.meaning for signature in self.signatures.all()]
+        return meanings[-1] if meanings else State.PREPARED.value
+
+    @property
+    def superseded(self) -> bool:
+        later = Issue.objects.filter(project=self.project_id, pk__gt=self.pk)
+        return later.exclude(signatures__meaning=State.VOIDED).exists()
+
+    @property
+    def warnings(self) -> list[str]:
+        return issue_warnings(self.counts)
+
+
+def issue_warnings(counts: dict[str, int]) -> list[str]:
+    faults = {
+        "not_sized": "not sized",
+        "stale": "stale",
+        "unapproved": "not approved",
+        "on_hold": "on hold",
+    }
+    return [
+        f"{count} {'line is' if count == 1 else 'lines are'} {words}."
+        for name, words in faults.items()
+        if (count := counts[name])
+    ]
 
 
 class Signature(Sealed):

@@ -10,7 +10,7 @@ from calcs.kinds import get_kind
 from calcs.model import validate
 from calcs.report.blocks import Fact, Facts, Report, Section
 from calcs.units.display import Display, describe_key, significant
-from pipesizer.audit.differences import Difference, differences, parts
+from pipesizer.audit.differences import differences, parts
 from pipesizer.records.models import Record
 from pipesizer.records.subjects import Subjects
 
@@ -77,7 +77,7 @@ def describe_changes(old: Any, new: Any, display: Display) -> list[Change]:
     found = list(islice(differences(old, new), _MOST_CHANGES + 1))
     # A source's wording follows its value, so it is named only where nothing else moved.
     shown = [one for one in found if "sources" not in one.path] or found
-    changes = [_change(difference, display) for difference in shown[:_MOST_CHANGES]]
+    changes = [describe_pair(*one, display, display) for one in shown[:_MOST_CHANGES]]
     return [*changes, Change("And more", "…", "…")] if len(found) > _MOST_CHANGES else changes
 
 
@@ -103,13 +103,16 @@ def describe_value(key: str, value: Any, display: Display, digits: int = 6) -> s
     return display.text(value, measure, digits) if measure else significant(value, digits)
 
 
-def _change(difference: Difference, display: Display) -> Change:
-    key = difference.path[-1]
-    for digits in (6, 12):
-        old, new = (describe_value(key, value, display, digits) for value in difference[1:])
-        if old != new:
+def describe_pair(
+    path: tuple[str, ...], old: Any, new: Any, old_display: Display, new_display: Display
+) -> Change:
+    """With as many digits as it takes to tell the two apart."""
+    for digits in (5, 8, 12):
+        before = describe_value(path[-1], old, old_display, digits)
+        after = describe_value(path[-1], new, new_display, digits)
+        if before != after or old == new:
             break
-    return Change(describe_path(difference.path), old, new)
+    return Change(describe_path(path), before, after)
 
 
 def _facts(value: Any, path: tuple[str, ...], display: Display) -> Iterator[Fact]:

@@ -10,4 +10,12 @@ def line_result(line: Line) -> dict[str, Any] | None:
     outcome = line.calculation.failure or line.calculation.summary
     if outcome is None:
         return None
-    return {"tag": line.tag, **outcome, "messages": [*outcome["messages"], *line.notes.values()]}
+    # How a cell was read is no part of the record, and joins the warnings here.
+    messages, count = outcome["messages"], outcome["warning_count"]
+    messages = [*messages[:count], *line.notes.values(), *messages[count:]]
+    return {
+        "tag": line.tag,
+        **outcome,
+        "messages": messages,
+        "warning_count": count + len(line.notes),
+    }

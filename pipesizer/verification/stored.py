@@ -109,6 +109,7 @@ def _record(record: Record) -> Row:
 
 def _issue(issue: Issue) -> Row:
     copies = _authorship(issue) | {"label": issue.label, "purpose": issue.purpose}
+    copies["counts"] = issue.counts
     return Row(str(issue), issue.document, issue.sha256, copies, issue.pk)
 
 

@@ -3,9 +3,9 @@ import sqlite3
 import pytest
 from django.core.management import call_command
 from django.db import DatabaseError, connection, models, transaction
-from pipesizer.changes.issues import issue_line_list
 
 from pipesizer.audit.models import Event
+from pipesizer.changes.issues import issue_line_list
 from pipesizer.changes.signatures import sign_record
 from pipesizer.records.models import Issue, Record, Signature
 from tests.support.project import sized_line

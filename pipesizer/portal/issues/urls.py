@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipesizer.portal.issues import views
+
+urlpatterns = [
+    path("projects/<str:code>/issues/", views.issues, name="issues"),
+    path("issues/<int:pk>/", views.issue, name="issue"),
+    path("issues/<int:pk>/sign/", views.sign, name="issue-sign"),
+    path("issues/<int:pk>/list.<str:suffix>", views.file, name="issue-file"),
+]

@@ -1,6 +1,10 @@
-from django.shortcuts import render
 from django.urls import path
 
+from pipesizer.portal.projects import members, views
+
 urlpatterns = [
-    path("", lambda request: render(request, "base.html"), name="projects"),
+    path("", views.projects, name="projects"),
+    path("projects/<str:code>/", views.project, name="project"),
+    path("projects/<str:code>/details/", views.details, name="project-details"),
+    path("projects/<str:code>/members/", members.members, name="members"),
 ]

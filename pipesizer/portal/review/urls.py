@@ -1,3 +1,18 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipesizer.portal.review import audit, lists, record
+
+urlpatterns = [
+    path("inbox/", lists.inbox, name="inbox"),
+    path("projects/<str:code>/records/", lists.records, name="records"),
+    path("projects/<str:code>/records/sign/", lists.sign_selection, name="sign-selection"),
+    path("projects/<str:code>/book/", lists.book, name="book"),
+    path("projects/<str:code>/recalculate/", record.recalculate, name="recalculate"),
+    path("projects/<str:code>/audit/", audit.trail, name="audit"),
+    path("projects/<str:code>/audit.<str:suffix>", audit.export, name="audit-export"),
+    path("records/<int:pk>/", record.record, name="record"),
+    path("records/<int:pk>/sheet.pdf", record.sheet, name="record-sheet"),
+    path("records/<int:pk>/sign/", record.sign, name="record-sign"),
+    path("records/<int:pk>/comment/", record.comment, name="record-comment"),
+    path("records/<int:pk>/compare/", record.compare, name="compare"),
+]

@@ -1,6 +1,6 @@
 """Tags that all pages share."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from django import template
@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 from calcs.report.blocks import Chart, Table
 from calcs.report.svg import chart_svg
 from calcs.units.display import nps_label, significant
+from pipesizer.audit.canonical import readable_time
 
 register = template.Library()
 register.filter("significant", significant)
@@ -30,8 +31,14 @@ def badge(word: str) -> str:
     """A status, a state, "stale" or "hold"."""
     if not word:
         return ""
-    tone = next((tone for tone, words in _TONES.items() if word in words), "plain")
+    tone = next((tone for tone, members in _TONES.items() if word in members), "plain")
     return format_html('<span class="badge {}">{}</span>', tone, _WORDS.get(word, word))
+
+
+@register.filter
+def words(name: str) -> str:
+    """A stored name such as "pipe-class.changed", for reading."""
+    return name.replace(".", " ").replace("-", " ").replace("_", " ")
 
 
 @register.filter
@@ -43,8 +50,7 @@ def nps(size: float | None) -> str:
 def when(moment: datetime | str | None) -> str:
     if not moment:
         return ""
-    parsed = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
-    return parsed.astimezone(UTC).strftime("%Y-%m-%d %H:%M UTC")
+    return readable_time(datetime.fromisoformat(moment) if isinstance(moment, str) else moment)
 
 
 @register.filter

@@ -27,6 +27,14 @@ document.addEventListener("submit", (event) => {
   if (question && !confirm(question)) event.preventDefault();
 });
 
+// Arrow keys also change a closed list, so only a choice made by pointer applies at once.
+let choseByPointer = false;
+document.addEventListener("pointerdown", () => { choseByPointer = true; });
+document.addEventListener("keydown", () => { choseByPointer = false; });
+document.addEventListener("change", (event) => {
+  if (choseByPointer && event.target.matches("[data-submit]")) event.target.form.requestSubmit();
+});
+
 document.addEventListener("htmx:sendError", () => {
   showNotice("The server cannot be reached. Reload the page to try again.");
 });

@@ -1,0 +1,88 @@
+"""What a reviewer has waiting, and what signing a selection would do."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from django.db.models import QuerySet
+
+from pipesizer.accounts.models import User
+from pipesizer.audit.canonical import canonical, digest
+from pipesizer.bulk import in_batches
+from pipesizer.changes.signatures import RULES, issue_refusal, refusal
+from pipesizer.projects.models import Project, Role
+from pipesizer.records.models import Issue, Record, State, is_stale
+
+_FIGURE = re.compile(r"\d[\d.\u202f]*[⅛¼⅜½⅝¾]?|[⅛¼⅜½⅝¾]")
+_MOST_EXAMPLES = 5
+
+
+@dataclass
+class WarningGroup:
+    """Warnings that differ only in their figures. `text` is the first of them."""
+
+    text: str
+    count: int = 0
+    examples: list[Record] = field(default_factory=list)
+
+
+@dataclass
+class Selection:
+    signable: list[int] = field(default_factory=list)
+    refused: Counter[str] = field(default_factory=Counter)
+    with_warnings: int = 0
+    warnings: list[WarningGroup] = field(default_factory=list)
+
+    @property
+    def fingerprint(self) -> str:
+        """Ties a confirmation to the very revisions that were summarised."""
+        return digest(canonical(self.signable))
+
+
+def waiting_for(user: User, project: Project, meaning: str) -> QuerySet[Record]:
+    """The revisions that are ready for this signature from this person."""
+    latest = project.records.latest_revisions().filter(
+        calculation__state__in=RULES[meaning].follows, calculation__retired=False
+    )
+    return latest.exclude(is_stale("calculation__")).exclude(author_id=user.pk)
+
+
+def issue_waiting_for(user: User, project: Project, role: Role) -> Issue | None:
+    issue = project.issues.defer("document").order_by("-pk").first()
+    for meaning in (State.CHECKED, State.APPROVED):
+        if issue and role.covers(RULES[meaning].role) and not issue_refusal(issue, user, meaning):
+            return issue
+    return None
+
+
+def summarise_selection(records: QuerySet[Record], user: User, meaning: str) -> Selection:
+    """`records` come from `with_state()`."""
+    selection = Selection()
+    groups: dict[str, WarningGroup] = {}
+    for batch in in_batches(records.select_related("calculation__line")):
+        for record in batch:
+            if cause := refusal(record, user, meaning):
+                selection.refused[cause] += 1
+                continue
+            selection.signable.append(record.pk)
+            warnings = {_FIGURE.sub("#", text): text for text in _warnings(record)}
+            selection.with_warnings += bool(warnings)
+            for pattern, text in warnings.items():
+                group = groups.setdefault(pattern, WarningGroup(text))
+                group.count += 1
+                if len(group.examples) < _MOST_EXAMPLES:
+                    group.examples.append(record)
+    selection.warnings = sorted(groups.values(), key=lambda group: -group.count)
+    return selection
+
+
+def _warnings(record: Record) -> list[str]:
+    calculation = record.calculation
+    if record.revision != calculation.revision or calculation.summary is None:
+        return []
+    summary, line = calculation.summary, calculation.line
+    warnings: list[str] = summary["messages"][: summary["warning_count"]]
+    if line:
+        warnings += line.notes.values()
+        warnings += ["The line is on hold."] * line.on_hold
+    return warnings

@@ -1,0 +1,1 @@
+"""PDFs: calculation sheets, the calculation book and issued line lists."""

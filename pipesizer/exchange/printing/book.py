@@ -1,0 +1,53 @@
+"""The calculation book: a list of contents, then every sheet."""
+
+from collections.abc import Sequence
+from io import BytesIO
+from itertools import accumulate
+
+import pikepdf
+
+from calcs.kind import Monitor
+from pipesizer.bulk import batches
+from pipesizer.exchange.printing.sheet import print_frame, sheets_pdf, standing
+from pipesizer.exchange.printing.typeset import joined, page_count, typeset
+from pipesizer.projects.models import Project
+
+_SHEETS_A_PART = 20
+
+
+def book_pdf(project: Project, ids: Sequence[int], volume: str, monitor: Monitor) -> bytes | None:
+    """None if it was cancelled."""
+    frame = print_frame(project)
+    records = project.records.with_state().select_related("calculation__line")
+    parts: list[bytes] = []
+    rows: list[list[str]] = []
+    lengths: list[int] = []
+    for some in batches(ids, _SHEETS_A_PART):
+        if monitor.cancelled():
+            return None
+        monitor.progress(len(rows) / len(ids), f"Sheet {len(rows) + 1} of {len(ids)}")
+        found = records.prefetch_related("signatures").in_bulk(some)
+        chosen = [found[pk] for pk in some]
+        parts.append(sheets_pdf(project, chosen, frame))
+        lengths += _sheet_lengths(parts[-1])
+        rows += [[str(one), one.content["title"], standing(one)] for one in chosen]
+
+    def starts(first: int) -> list[int]:
+        return list(accumulate(lengths[:-1], initial=first))
+
+    def contents(first: int) -> bytes:
+        listed = [[*row, str(start + 1)] for row, start in zip(rows, starts(first), strict=True)]
+        return typeset("contents", frame | {"volume": volume, "rows": listed})
+
+    # The page numbers depend on the length of the list that holds them.
+    first = page_count(contents(0))
+    titles = (f"{number}: {title}" for number, title, _ in rows)
+    return joined([contents(first), *parts], zip(titles, starts(first), strict=True))
+
+
+def _sheet_lengths(pdf: bytes) -> list[int]:
+    """In pages. Each sheet's first page has a bookmark."""
+    with pikepdf.open(BytesIO(pdf)) as document, document.open_outline() as outline:
+        firsts = [pikepdf.Page(item.obj.Dest[0]).index for item in outline.root if item.obj]
+        ends = [*firsts[1:], len(document.pages)]
+    return [end - first for first, end in zip(firsts, ends, strict=True)]

@@ -1,0 +1,52 @@
+"""An issued line list as a PDF."""
+
+from itertools import accumulate
+from typing import Any
+
+from pipesizer.bulk import batches
+from pipesizer.exchange.printing.sheet import print_frame
+from pipesizer.exchange.printing.typeset import joined, page_count, signature_rows, typeset
+from pipesizer.records.issued import IssuedList
+from pipesizer.records.models import Issue
+
+_ROWS_A_PART = 1000
+# A row must fit on a page. The workbook has the whole text.
+_LONGEST_CELL = 300
+
+
+def issue_pdf(issue: Issue) -> bytes:
+    issued = IssuedList(issue)
+    frame = print_frame(issue.project) | {
+        "project_name": issued.content["project_name"],
+        "label": issue.label,
+        "purpose": issue.purpose,
+        "sha256": issue.sha256,
+        "standing": issued.standing,
+        "signatures": signature_rows(issue),
+        "warnings": issue.warnings,
+        "changes": issued.changes,
+        "columns": [heading._asdict() for heading in issued.headings],
+    }
+    parts = list(batches(issued.lines, _ROWS_A_PART))
+
+    def part_pdf(position: int, pages_before: int = 0, pages: int | None = None) -> bytes:
+        own = {
+            "opening": position == 0,
+            "rows": [_row(issued, line) for line in parts[position]],
+            "removed": issued.content["removed"] if position == len(parts) - 1 else [],
+            "pages_before": pages_before,
+            "pages": pages,
+        }
+        return typeset("line_list", frame | own)
+
+    if len(parts) == 1:
+        return part_pdf(0)
+    # "Page x of y" needs the length of every part before any is final.
+    *starts, pages = accumulate((page_count(part_pdf(at)) for at in range(len(parts))), initial=0)
+    return joined(part_pdf(at, start, pages) for at, start in enumerate(starts))
+
+
+def _row(issued: IssuedList, line: dict[str, Any]) -> dict[str, Any]:
+    cells, marked = issued.row(line)
+    short = [text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…" for text in cells]
+    return {"cells": [" ".join(text.split("\n")) for text in short], "marked": marked}

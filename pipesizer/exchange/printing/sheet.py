@@ -1,0 +1,83 @@
+"""A record as a calculation sheet."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.utils import timezone
+
+from calcs.kinds import get_kind
+from calcs.report.blocks import Block, Chart
+from calcs.report.svg import chart_svg
+from calcs.units.display import Display
+from pipesizer.audit.canonical import readable_time
+from pipesizer.audit.models import Chain
+from pipesizer.exchange.printing.typeset import signature_rows, typeset
+from pipesizer.projects.models import Project
+from pipesizer.records.models import Record, State
+from pipesizer.records.reading import record_report
+
+_ROUTE = {"service": "Service", "from": "From", "to": "To", "pid": "P&ID"}
+
+
+def sheet_name(record: Record) -> str:
+    return f"{record.project.code}-{record.calculation.number}-rev{record.revision}.pdf"
+
+
+def sheet_pdf(record: Record) -> bytes:
+    """`record` comes from `with_state()`."""
+    return sheets_pdf(record.project, [record], print_frame(record.project))
+
+
+def print_frame(project: Project) -> dict[str, Any]:
+    """What every page of one printing shares."""
+    return {
+        "project": project.code,
+        "project_name": project.name,
+        "printed": readable_time(timezone.now()),
+        "head": Chain.objects.get(pk=project.chain_id).head,
+    }
+
+
+def sheets_pdf(project: Project, records: Iterable[Record], frame: dict[str, Any]) -> bytes:
+    display = project.display
+    return typeset("sheets", frame | {"sheets": [_sheet(record, display) for record in records]})
+
+
+def standing(record: Record) -> str:
+    """The state, with whatever should stop someone from buying pipe on it."""
+    calculation = record.calculation
+    words = [record.state]
+    if record.state == State.SUPERSEDED and record.signed_state != State.PREPARED:
+        words = [record.signed_state, record.state]
+    words += ["stale"] * record.stale + ["subject deleted"] * calculation.retired
+    words += ["on hold"] * bool(calculation.line and calculation.line.on_hold)
+    return ", ".join(words).capitalize()
+
+
+def _sheet(record: Record, display: Display) -> dict[str, Any]:
+    content, report = record.content, record_report(record, display)
+    typed = content["input"]
+    about = [(label, typed[name]) for name, label in _ROUTE.items() if name in typed]
+    return {
+        "number": content["number"],
+        "revision": record.revision,
+        "title": content["title"],
+        "about": " · ".join(f"{label}: {text}" for label, text in about),
+        "method": f"{get_kind(content['kind']).title}, method version {content['method_version']}",
+        "standing": standing(record),
+        "signatures": signature_rows(record),
+        "sha256": record.sha256,
+        "headline": report.headline,
+        "warnings": report.warnings,
+        "assumptions": report.assumptions,
+        "sections": [
+            {"title": section.title, "blocks": [_block(block) for block in section.blocks]}
+            for section in report.sections
+        ],
+    }
+
+
+def _block(block: Block) -> dict[str, Any]:
+    if isinstance(block, Chart):
+        return {"type": block.type, "title": block.title, "svg": chart_svg(block)}
+    return {"type": block.type, **vars(block)}

@@ -1,0 +1,68 @@
+"""Typst, given users' text as JSON data and never as markup."""
+
+from collections.abc import Iterable
+from functools import cache
+from io import BytesIO
+from typing import Any
+
+import orjson
+import pikepdf
+import typst
+from django.conf import settings
+
+from pipesizer.audit.canonical import readable_time
+from pipesizer.records.models import Issue, Record
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts()
+
+
+def typeset(template: str, data: dict[str, Any]) -> bytes:
+    folder = settings.TEMPLATE_DIR / "print"
+    compiler = typst.Compiler(
+        folder / f"{template}.typ",
+        root=folder,
+        font_paths=_fonts(),
+        sys_inputs={"data": orjson.dumps(data, default=list).decode()},
+    )
+    pdf = compiler.compile(format="pdf", pdf_tags=False)
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def page_count(pdf: bytes) -> int:
+    with pikepdf.open(BytesIO(pdf)) as document:
+        return len(document.pages)
+
+
+def joined(parts: Iterable[bytes], bookmarks: Iterable[tuple[str, int]] = ()) -> bytes:
+    """Typst needs megabytes a page, so long documents are set in parts. Pages count from 0."""
+    sources = [pikepdf.open(BytesIO(part)) for part in parts]
+    whole = pikepdf.new()
+    for source in sources:
+        whole.pages.extend(source.pages)
+    with whole.open_outline() as outline:
+        outline.root.extend(pikepdf.OutlineItem(title, page) for title, page in bookmarks)
+    output = BytesIO()
+    whole.save(output, object_stream_mode=pikepdf.ObjectStreamMode.generate)
+    return output.getvalue()
+
+
+def signature_rows(signed: Record | Issue) -> list[list[str]]:
+    """Meaning, name, time and remark. Checked and approved have a row even while they are blank."""
+    given = {
+        signature.meaning: [
+            signature.signer_name,
+            readable_time(signature.time),
+            signature.content["reason"],
+        ]
+        for signature in signed.signatures.all()
+    }
+    rows = {
+        "prepared": [signed.author_name, readable_time(signed.time), ""],
+        "checked": ["Not checked", "", ""],
+        "approved": ["Not approved", "", ""],
+    }
+    return [[meaning.capitalize(), *cells] for meaning, cells in (rows | given).items()]

@@ -1,0 +1,157 @@
+"""Adding, copying and editing a line in a form."""
+
+from collections.abc import Mapping
+from itertools import groupby
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods
+
+from calcs.errors import InputError
+from calcs.hydraulics.fitting_types import FITTING_TYPES
+from calcs.sizing.fields import LINE_FIELDS
+from pipesizer.catalog.models import Fluid, PipeClass
+from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
+from pipesizer.errors import ConflictError
+from pipesizer.jobs.submit import submit
+from pipesizer.portal.jobs.follow import follow
+from pipesizer.portal.pages import Request, actor_of, cleaned, posted, project_page, show_refusal
+from pipesizer.projects.access import get_in_project, get_project
+from pipesizer.projects.models import Line, Project, Role
+from pipesizer.records.line_columns import COLUMNS, find_column, line_display, typed_text
+from pipesizer.records.line_query import CUSTOM
+from pipesizer.records.models import Calculation
+
+_HELP = {
+    "fluid": "A library fluid supplies what is left blank.",
+    "flow": "By volume, by mass or in standard volumes.",
+    "length": "Blank sizes one metre of pipe.",
+    "rise": "Outlet above inlet.",
+    "fittings": "Such as 6 x standard-elbow-90; 2 x gate-valve; K=1.5",
+    "pipe_class": "Blank takes the basis's class.",
+    "schedule": "Blank takes the class's.",
+    "criteria": "Blank chooses by phase.",
+    "hold": "Any text puts the line on hold.",
+}
+_NOT_COPIED = ("adopted_size", "adoption_reason", "hold")
+
+
+class CopyForm(forms.Form):
+    copy = forms.IntegerField(required=False)
+
+
+class LineForm(forms.Form):
+    """Holds the stored text of each field, so that an untouched one never changes."""
+
+    reason = forms.CharField(label="Reason for the change", required=False, max_length=4000)
+    version = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, project: Project, line: Line) -> None:
+        super().__init__(data, initial={"version": line.version})
+        self._shown = line_display(project)
+        names = [*LINE_FIELDS, *(CUSTOM + name for name in line.custom)]
+        self._columns = [column for column in map(find_column, names) if column]
+        self._present = {name: typed_text(name, line.all_fields, line.custom) for name in names}
+        self.suggestions = {
+            "fluid": Fluid.objects.order_by("name").values_list("name", flat=True),
+            "pipe_class": PipeClass.objects.values_list("name", flat=True),
+            "criteria": list(project.design_basis.criteria),
+            "phase": ["liquid", "gas", "steam", "two-phase"],
+        }
+        for column in self._columns:
+            name, present = column.name, self._present[column.name]
+            unit = self._shown.entry_unit(column, present)
+            listed = {"list": f"known-{name}"} if name in self.suggestions else {}
+            self.fields[name] = forms.CharField(
+                label=f"{column.label} ({unit})" if unit else column.label,
+                initial=present,
+                required=name == "tag",
+                help_text=_HELP.get(name, ""),
+                widget=forms.Textarea({"rows": 3}) if "\n" in present else forms.TextInput(listed),
+            )
+
+    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+        by_group = groupby(self._columns, lambda column: column.group)
+        return [(group, [self[one.name] for one in columns]) for group, columns in by_group]
+
+    def edit(self, line_id: int | None) -> LineEdit:
+        texts = {
+            one.name: self._shown.with_unit(
+                one, self.cleaned_data[one.name].replace("\r\n", "\n"), self._present[one.name]
+            )
+            for one in self._columns
+            if self.add_prefix(one.name) in self.data
+        }
+        fields = {name: text for name, text in texts.items() if name in LINE_FIELDS}
+        custom = {name[len(CUSTOM) :]: text for name, text in texts.items() if name not in fields}
+        return LineEdit(line_id, fields, custom, self.cleaned_data["version"])
+
+
+def size_then_show(request: Request, project: Project, line_id: int) -> HttpResponse:
+    address = reverse("line", args=[line_id])
+    waiting = Calculation.objects.filter(line=line_id).needing_work().values_list("pk", flat=True)
+    if not waiting:
+        return redirect(address)
+    job = submit(actor_of(request), project, "calculate", {"calculations": list(waiting)})
+    return follow(job, address)
+
+
+@require_http_methods(["GET", "POST"])
+def new(request: Request, code: str) -> HttpResponse:
+    project = get_project(request.user, code, Role.ENGINEER)
+    start = Line(project=project)
+    if copied := cleaned(CopyForm(request.GET))["copy"]:
+        original = get_object_or_404(project.lines, pk=copied)
+        start.tag, start.custom = f"{original.tag} copy", original.custom
+        start.fields = _without(original.fields, _NOT_COPIED)
+    return _form_page(request, project, start)
+
+
+@require_http_methods(["GET", "POST"])
+def edit(request: Request, pk: int) -> HttpResponse:
+    line = get_in_project(request.user, Line.objects.all(), pk, Role.ENGINEER)
+    if posted(request, "delete"):
+        delete_lines(actor_of(request), line.project, [pk], request.POST.get("reason", ""))
+        messages.success(request, f"Deleted {line.tag}. Its records and history remain.")
+        return redirect("lines", line.project.code)
+    return _form_page(request, line.project, line)
+
+
+def _form_page(request: Request, project: Project, line: Line) -> HttpResponse:
+    form = LineForm(request.POST if request.method == "POST" else None, project, line)
+    context: dict[str, Any] = {"form": form, "line": line, "fitting_names": sorted(FITTING_TYPES)}
+    if form.is_valid():
+        change = form.edit(line.pk)
+        try:
+            saved = save_lines(actor_of(request), project, [change], form.cleaned_data["reason"])
+            return size_then_show(request, project, line.pk or saved.added[0])
+        except InputError as error:
+            show_refusal(form, error)
+        except ConflictError as error:
+            show_refusal(form, error)
+            line.refresh_from_db()
+            context["clashes"] = _clashes(line, change)
+            # Having seen the other values, they may now save over them.
+            form.data = request.POST.copy()
+            form.data["version"] = str(line.version)
+    return project_page(request, project, "lines/edit.html", context)
+
+
+def _clashes(line: Line, change: LineEdit) -> list[tuple[str, str, str]]:
+    """The label, the stored text and the typed text, wherever those differ."""
+    rows = [
+        *(
+            (COLUMNS[name].label, line.all_fields.get(name, ""), text)
+            for name, text in change.fields.items()
+        ),
+        *((name, line.custom.get(name, ""), text) for name, text in change.custom.items()),
+    ]
+    return [row for row in rows if row[1] != row[2]]
+
+
+def _without(fields: Mapping[str, str], names: tuple[str, ...]) -> dict[str, str]:
+    return {name: text for name, text in fields.items() if name not in names}

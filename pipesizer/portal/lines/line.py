@@ -1,0 +1,72 @@
+"""A line's page, and the decisions taken on it."""
+
+from django import forms
+from django.http import HttpResponse
+from django.views.decorators.http import require_POST, require_safe
+
+from calcs.errors import InputError
+from calcs.sizing.cells import hold_reason
+from calcs.sizing.fields import LINE_FIELDS
+from calcs.units.display import nps_label
+from pipesizer.changes.lines import LineEdit, save_lines
+from pipesizer.exchange.audit_trail import event_changes
+from pipesizer.portal.lines.editing import size_then_show
+from pipesizer.portal.pages import Request, actor_of, cleaned, project_page
+from pipesizer.projects.access import get_in_project
+from pipesizer.projects.models import Line, Role
+from pipesizer.records.reading import record_report
+
+_EVENTS_LISTED = 10
+
+
+class DecisionForm(forms.Form):
+    action = forms.ChoiceField(
+        choices=[(one, one) for one in ("adopt", "revert", "hold", "release")]
+    )
+    version = forms.IntegerField()
+    size = forms.CharField(required=False)
+    reason = forms.CharField(required=False)
+
+
+@require_safe
+def line(request: Request, pk: int) -> HttpResponse:
+    shown = get_in_project(request.user, Line.objects.select_related("calculation"), pk)
+    project, calculation = shown.project, shown.calculation
+    # A result is not shown beside data that no longer give one; its record still has it.
+    record = None if calculation.failure else calculation.latest()
+    sizes = record.content["result"].get("candidates", {}).get("nps", []) if record else []
+    events = project.chain.events.filter(subject_type="line", subject_id=pk).order_by("-sequence")
+    typed = shown.all_fields
+    context = {
+        "line": shown,
+        "calculation": calculation,
+        "report": record and record_report(record, project.display),
+        "hold": hold_reason(shown.fields),
+        "sizes": [(f'{size:g}"', nps_label(size), size) for size in sizes],
+        "typed": [
+            (field.label, typed[name], shown.places.get(name, ""))
+            for name, field in LINE_FIELDS.items()
+            if name in typed
+        ]
+        + [(name, text, "") for name, text in shown.custom.items()],
+        "events": [(event, event_changes(event)) for event in events[:_EVENTS_LISTED]],
+    }
+    return project_page(request, project, "lines/line.html", context)
+
+
+@require_POST
+def decide(request: Request, pk: int) -> HttpResponse:
+    shown = get_in_project(request.user, Line.objects.all(), pk, Role.ENGINEER)
+    given = cleaned(DecisionForm(request.POST))
+    action, reason = given["action"], given["reason"]
+    if action in ("adopt", "hold") and not reason:
+        raise InputError.at("reason", "is required")
+    fields = {
+        "adopt": {"adopted_size": given["size"], "adoption_reason": reason},
+        "revert": {"adopted_size": "", "adoption_reason": ""},
+        "hold": {"hold": reason},
+        "release": {"hold": ""},
+    }[action]
+    change = LineEdit(pk, fields, version=given["version"])
+    save_lines(actor_of(request), shown.project, [change], reason)
+    return size_then_show(request, shown.project, pk)

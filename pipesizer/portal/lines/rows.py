@@ -1,0 +1,67 @@
+"""The rows of the line table. A page has thousands of cells, too many for template loops."""
+
+from html import escape
+
+from django.urls import reverse
+from django.utils.safestring import SafeString, mark_safe
+
+from pipesizer.portal.templatetags.portal import badge
+from pipesizer.projects.models import Line
+from pipesizer.records.line_columns import Cell, LineColumn, LineDisplay, typed_text
+from pipesizer.records.models import Status
+from pipesizer.records.results import line_result
+
+
+def row_html(line: Line, columns: list[LineColumn], shown: LineDisplay, edit: bool) -> SafeString:
+    """Every string is escaped here."""
+    address, tag = reverse("line", args=[line.pk]), escape(line.tag)
+    tick = f'<input type="checkbox" name="id" value="{line.pk}" aria-label="Select {tag}" '
+    tick += 'form="selection" tabindex="-1"> '
+    cells = "".join(
+        _typed(line, column, shown, edit) if column.typed else _result(line, column, shown)
+        for column in columns
+    )
+    stale = ' class="stale"' * line.calculation.stale
+    return mark_safe(
+        f'<tr data-address="{address}" data-version="{line.version}"{stale}>'
+        f'<th scope="row">{tick * edit}<a href="{address}" tabindex="-1">{tag}</a></th>{cells}</tr>'
+    )
+
+
+def _typed(line: Line, column: LineColumn, shown: LineDisplay, edit: bool) -> str:
+    text = typed_text(column.name, line.fields, line.custom)
+    attributes = f' title="{escape(text)}"' if text else ""
+    if edit:
+        attributes += f' data-field="{escape(column.name)}"'
+    if edit and column.measure:
+        attributes += f' data-unit="{escape(shown.entry_unit(column, text))}"'
+    return _cell(column, shown.typed_cell(column, text), attributes)
+
+
+def _result(line: Line, column: LineColumn, shown: LineDisplay) -> str:
+    calculation = line.calculation
+    if column.name == "status":
+        return f"<td>{_status(line)}</td>"
+    if column.name == "state":
+        revision = f" <small>rev {calculation.revision}</small>" * bool(calculation.revision)
+        return f"<td>{badge(calculation.state)}{revision}</td>"
+    result = calculation.summary if calculation.status == Status.SIZED else None
+    return _cell(column, shown.result_cell(column, result), " data-result")
+
+
+def _status(line: Line) -> str:
+    calculation, result = line.calculation, line_result(line)
+    is_old = calculation.stale and not calculation.failure
+    words = ["stale" if is_old else calculation.status, *["hold"] * line.on_hold]
+    html = " ".join(map(badge, words))
+    if result and (count := result["warning_count"]):
+        noun = "warning" if calculation.status == Status.SIZED else "problem"
+        messages = escape("\n".join(result["messages"][:count]))
+        html += f' <small title="{messages}">{count} {noun}{"s" * (count > 1)}</small>'
+    return html
+
+
+def _cell(column: LineColumn, cell: Cell, attributes: str) -> str:
+    unit = f" <small>{escape(cell.unit)}</small>" if cell.unit else ""
+    number = ' class="number"' * column.numeric
+    return f"<td{number}{attributes}>{escape(cell.text)}{unit}</td>"

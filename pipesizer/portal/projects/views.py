@@ -1,0 +1,101 @@
+"""The list of projects, and a project's front page."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from calcs.errors import InputError
+from pipesizer.changes.projects import create_project, update_project
+from pipesizer.errors import ConflictError
+from pipesizer.portal.pages import Request, actor_of, page_of, project_page, show_refusal
+from pipesizer.projects.access import get_project
+from pipesizer.projects.models import Member, Role
+from pipesizer.records.overview import Overview, best_savings, overview
+
+# The count, its words, its badge, and the line table's filter for it.
+_ATTENTION = (
+    ("error", "An error in the data", "error", "status=error"),
+    ("incomplete", "Data are missing", "incomplete", "status=incomplete"),
+    ("infeasible", "No size passes every limit", "infeasible", "status=infeasible"),
+    ("unsupported", "Two-phase flow", "unsupported", "status=unsupported"),
+    ("pending", "Ready to be sized", "pending", "status=pending"),
+    ("stale", "Changed since sizing", "stale", "stale=true"),
+    ("rejected", "Rejected in review", "rejected", "state=rejected"),
+    ("on_hold", "On hold", "hold", "on_hold=true"),
+    ("warnings", "Sized, with warnings", "warnings", "warnings=true"),
+    ("awaiting_review", "Awaiting review", "in review", "awaiting_review=true"),
+)
+_SAVINGS_LISTED = 8
+
+
+class DetailsForm(forms.Form):
+    name = forms.CharField(max_length=200)
+    description = forms.CharField(required=False, widget=forms.Textarea({"rows": 3}))
+
+
+class NewProjectForm(DetailsForm):
+    code = forms.CharField(max_length=40, help_text="Short, as in U-200. It can never change.")
+    field_order = ["code"]
+
+
+class ChangeDetailsForm(DetailsForm):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+@require_http_methods(["GET", "POST"])
+def projects(request: Request) -> HttpResponse:
+    form = NewProjectForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            return redirect("project", create_project(actor_of(request), **form.cleaned_data).code)
+        except InputError as error:
+            show_refusal(form, error)
+    memberships = Member.objects.filter(user=request.user).select_related("project")
+    rows = memberships.annotate(line_count=Count("project__lines")).order_by("project__code")
+    return render(request, "projects/projects.html", {"form": form, "page": page_of(request, rows)})
+
+
+@require_safe
+def project(request: Request, code: str) -> HttpResponse:
+    shown = get_project(request.user, code)
+    figures, basis = overview(shown), shown.design_basis
+    per = "" if basis.economics.type == "first-cost" else "/yr"
+    context = {
+        "figures": figures,
+        "attention": _attention(figures),
+        "total_cost": basis.display.money(figures.total_cost, per),
+        "total_saving": basis.display.money(figures.total_saving, per),
+        "money_unit": basis.currency + per,
+        "savings": best_savings(shown)[:_SAVINGS_LISTED],
+        "has_work": shown.calculations.needing_work().exists(),
+        "last_issue": shown.issues.defer("document").order_by("-pk").first(),
+    }
+    return project_page(request, shown, "projects/project.html", context)
+
+
+def _attention(figures: Overview) -> list[dict[str, Any]]:
+    return [
+        {"count": count, "words": words, "badge": badge, "query": query}
+        for name, words, badge, query in _ATTENTION
+        if (count := getattr(figures, name))
+    ]
+
+
+@require_http_methods(["GET", "POST"])
+def details(request: Request, code: str) -> HttpResponse:
+    shown = get_project(request.user, code, Role.MANAGER)
+    present = {"name": shown.name, "description": shown.description, "version": shown.version}
+    form = ChangeDetailsForm(request.POST if request.method == "POST" else None, initial=present)
+    if form.is_valid():
+        try:
+            update_project(actor_of(request), shown, **form.cleaned_data)
+            messages.success(request, "Saved.")
+            return redirect("project", code)
+        except (InputError, ConflictError) as error:
+            show_refusal(form, error)
+    return project_page(request, shown, "projects/details.html", {"form": form})

@@ -1,0 +1,66 @@
+"""The panel beside every calculation: its state, signatures and revisions."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import template
+
+from pipesizer.changes.signatures import RULES, refusal
+from pipesizer.projects.models import Role
+from pipesizer.records.models import Calculation, Record, State
+from pipesizer.records.reading import stale_reasons
+from pipesizer.records.subjects import Subjects
+
+register = template.Library()
+
+VERBS = {
+    State.CHECKED.value: "Check",
+    State.APPROVED.value: "Approve",
+    State.REJECTED.value: "Reject",
+    State.VOIDED.value: "Void",
+}
+_REVISIONS_LISTED = 12
+
+
+def signing_choices(role: Role, state: str, cause: Callable[[str], str | None]) -> dict[str, Any]:
+    """The signatures that someone may give now, and why the next one is closed to them."""
+    causes = {meaning: cause(meaning) for meaning, rule in RULES.items() if role.covers(rule.role)}
+    due = State.CHECKED if state == State.PREPARED else State.APPROVED
+    is_open = state in (State.PREPARED, State.CHECKED)
+    allowed = [str(meaning) for meaning, why_not in causes.items() if why_not is None]
+    return {
+        "vouching": [(one, VERBS[one]) for one in allowed if not RULES[one].needs_reason],
+        "withdrawing": [(one, VERBS[one]) for one in allowed if RULES[one].needs_reason],
+        "closed": is_open and causes.get(due) and f"You cannot sign it as {due}: {causes[due]}.",
+    }
+
+
+@register.inclusion_tag("review/panel.html", takes_context=True)
+def review_panel(
+    context: dict[str, Any], calculation: Calculation, record: Record | None = None
+) -> dict[str, Any]:
+    """For `record`, or else for the latest revision."""
+    request = context["request"]
+    shown = record or calculation.latest()
+    revisions = calculation.records.with_state().defer("document").order_by("-revision")
+    panel: dict[str, Any] = {
+        "request": request,
+        "may": context["may"],
+        "project": calculation.project,
+        "calculation": calculation,
+        "record": shown,
+        "revisions": list(revisions[:_REVISIONS_LISTED]),
+        "approved": revisions.filter(revision=calculation.approved_revision or 0).first(),
+    }
+    if shown:
+        is_withdrawn = shown.signed_state in (State.REJECTED, State.VOIDED)
+        panel |= {
+            "reasons": stale_reasons(shown, Subjects(calculation.project)) if shown.stale else [],
+            "can_redo": is_withdrawn and shown.revision == calculation.revision,
+            "choices": signing_choices(
+                context["role"],
+                shown.signed_state,
+                lambda meaning: refusal(shown, request.user, meaning),
+            ),
+        }
+    return panel

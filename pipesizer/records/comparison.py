@@ -1,0 +1,56 @@
+"""Two revisions side by side."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+from calcs.units.display import Display
+from pipesizer.audit.differences import parts
+from pipesizer.records.models import Record
+from pipesizer.records.reading import describe_pair, record_display
+
+_MOST_ROWS = 1000
+_PARTS = {"input": "Input as typed", "resolved": "Input as used", "result": "Result"}
+
+
+class Row(NamedTuple):
+    label: str
+    old: str
+    new: str
+    differs: bool
+
+
+class Part(NamedTuple):
+    title: str
+    rows: list[Row]
+    cut_short: bool
+
+
+def compare_records(old: Record, new: Record, display: Display, everything: bool) -> list[Part]:
+    """Only what differs, unless `everything` is asked for."""
+    displays = record_display(old, display), record_display(new, display)
+    compared = []
+    for key, title in _PARTS.items():
+        found = _leaves(old.content[key], new.content[key], (), everything)
+        leaves = list(islice(found, _MOST_ROWS + 1))
+        rows = [
+            Row(*describe_pair(path, before, after, *displays), before != after)
+            for path, before, after in leaves[:_MOST_ROWS]
+        ]
+        compared.append(Part(title, rows, len(leaves) > _MOST_ROWS))
+    return compared
+
+
+def _leaves(
+    old: Any, new: Any, path: tuple[str, ...], everything: bool
+) -> Iterator[tuple[tuple[str, ...], Any, Any]]:
+    if old == new and (not everything or old is None):
+        return
+    old_parts, new_parts = ({} if side is None else parts(side) for side in (old, new))
+    if old_parts is None or new_parts is None:
+        yield path, old, new
+        return
+    # The answer comes before the tables that led to it.
+    members = old_parts | new_parts
+    for key in sorted(members, key=lambda name: parts(members[name]) is not None):
+        yield from _leaves(old_parts.get(key), new_parts.get(key), (*path, key), everything)

@@ -1,0 +1,150 @@
+"""Searching, filtering and sorting a project's lines."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import django_filters as filters
+from django.db.models import Func, JSONField, Q, QuerySet, TextField, Value
+from django.db.models.fields.json import KT
+from django.db.models.functions import Coalesce, Lower
+from django.db.models.lookups import Exact, GreaterThan
+
+from calcs.errors import InputError
+from calcs.model import unknown_name
+from calcs.sizing.fields import LINE_FIELDS
+from pipesizer.projects.models import Line, Project
+from pipesizer.records.filters import Flag, apply, directed, json_number
+from pipesizer.records.models import State, Status, is_stale
+
+RESULT_NUMBERS = (
+    "nps",
+    "inner_diameter_m",
+    "economic_diameter_m",
+    "velocity_m_s",
+    "gradient_pa_m",
+    "pressure_drop_pa",
+    "annual_cost",
+    "annual_saving",
+)
+CUSTOM = "custom."
+_MOST_WORDS = 10
+_SIZED = Q(calculation__status=Status.SIZED)
+
+
+def result_number(key: str) -> Any:
+    return json_number(f"calculation__summary__{key}")
+
+
+def _above_zero(key: str) -> Q:
+    return Q(GreaterThan(Coalesce(result_number(key), 0.0), 0.0))
+
+
+def would_save() -> Q:
+    return _SIZED & _above_zero("annual_saving")
+
+
+def has_warnings() -> Q:
+    return _SIZED & (_above_zero("warning_count") | ~Q(notes=Value({}, JSONField())))
+
+
+def awaits_review() -> Q:
+    waiting = Q(calculation__state__in=(State.PREPARED, State.CHECKED))
+    return waiting & ~is_stale("calculation__")
+
+
+class _CustomText(Func):
+    """A custom field's text. Its name is a user's, so it is never part of a path."""
+
+    output_field = TextField()
+
+    def __init__(self, name: str) -> None:
+        super().__init__("custom")
+        self.name = name
+
+    def as_sql(self, compiler: Any, connection: Any, *_: Any, **__: Any) -> Any:
+        column, _params = compiler.compile(self.source_expressions[0])
+        if connection.vendor == "sqlite":
+            return f"(SELECT value FROM json_each({column}) WHERE key = %s)", [self.name]
+        return f"({column} ->> %s::text)", [self.name]
+
+
+def _sort_keys(name: str) -> list[Any]:
+    plain = {
+        "id": ["pk"],
+        "tag": [Lower("tag")],
+        "status": ["calculation__status"],
+        "state": ["calculation__state"],
+        "revision": ["calculation__revision"],
+        "wall": [KT("calculation__summary__schedule")],
+        "governing": [KT("calculation__summary__governing")],
+        "current_size": [result_number("current_nps")],
+    }
+    if name in plain:
+        return plain[name]
+    if name in RESULT_NUMBERS:
+        return [result_number(name)]
+    if name.startswith(CUSTOM):
+        return [Lower(_CustomText(name.removeprefix(CUSTOM)))]
+    if name not in LINE_FIELDS:
+        known = [*plain, *RESULT_NUMBERS, *LINE_FIELDS]
+        raise InputError.at("ordering", unknown_name("column", name, known))
+    if LINE_FIELDS[name].measure:
+        return [KT(f"numbers__{name}__0"), json_number(f"numbers__{name}__1")]
+    return [Lower(KT(f"fields__{name}"))]
+
+
+class _FieldIs(filters.CharFilter):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, help_text=f"{LINE_FIELDS[name].label}, as typed, in any case.")
+
+    def filter(self, lines: QuerySet[Line], text: str) -> QuerySet[Line]:
+        if not text:
+            return lines
+        return lines.filter(Exact(Lower(KT(f"fields__{self.field_name}")), Lower(Value(text))))
+
+
+class LineFilter(filters.FilterSet):
+    q = filters.CharFilter(method="_search", help_text="Words that the line must all contain.")
+    tag = filters.CharFilter(help_text="The exact line number.")
+    status = filters.MultipleChoiceFilter(
+        "calculation__status", choices=Status.choices, distinct=False
+    )
+    state = filters.MultipleChoiceFilter(
+        "calculation__state",
+        choices=State.choices,
+        distinct=False,
+        help_text="The state of the latest revision.",
+    )
+    stale = Flag(lambda: is_stale("calculation__"), "The latest revision no longer holds.")
+    on_hold = Flag(lambda: Q(on_hold=True), "The line is on hold.")
+    warnings = Flag(has_warnings, "The line is sized, with warnings.")
+    saving = Flag(would_save, "Changing the present size would save money.")
+    awaiting_review = Flag(awaits_review, "Up to date, and waiting to be checked or approved.")
+    fluid = _FieldIs("fluid")
+    pipe_class = _FieldIs("pipe_class")
+    area = _FieldIs("area")
+    pid = _FieldIs("pid")
+    nps = filters.NumberFilter(method="_of_size", help_text="The selected nominal size.")
+    ordering = filters.CharFilter(
+        method="_sort",
+        strip=False,
+        help_text="A field, a result's key or `custom.NAME`; with `-` before it, descending.",
+    )
+
+    def _search(self, lines: QuerySet[Line], _: str, text: str) -> QuerySet[Line]:
+        words = text.casefold().split()
+        if len(words) > _MOST_WORDS or len(text) > 500:
+            raise InputError.at("q", f"may hold {_MOST_WORDS} words and 500 characters at most")
+        return lines.filter(*(Q(search_text__contains=word) for word in words))
+
+    def _of_size(self, lines: QuerySet[Line], _: str, nps: Any) -> QuerySet[Line]:
+        return lines.filter(_SIZED, Exact(result_number("nps"), float(nps)))
+
+    def _sort(self, lines: QuerySet[Line], _: str, name: str) -> QuerySet[Line]:
+        return lines.order_by(*directed(_sort_keys(name.removeprefix("-")), name[0] == "-"))
+
+
+def filter_lines(project: Project, query: Mapping[str, Any]) -> QuerySet[Line]:
+    """In the order that they were added, unless `query` says otherwise."""
+    lines = Line.objects.filter(project=project).select_related("calculation").order_by("pk")
+    return apply(LineFilter(query, lines))
