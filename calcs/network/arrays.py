@@ -18,7 +18,8 @@ LINK_TYPES = ("pipe", "pump", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv")
 PIPE, PUMP, PRV, PSV, PBV, FCV, TCV, GPV, PCV = range(len(LINK_TYPES))
 
 # An active valve follows its setting; an open one is wide open.
-STATUSES = ("closed", "open", "active")
+Status = Literal["closed", "open", "active"]
+STATUSES: tuple[Status, ...] = ("closed", "open", "active")
 CLOSED, OPEN, ACTIVE = range(len(STATUSES))
 
 
@@ -114,3 +115,4 @@ class Solution:
     iterations: int
     mass_residual: float  # m³/s, the largest at any node
     energy_residual: float  # m, the largest along any link
+    left_stalled: tuple[int, ...] = ()  # pumps that could run, but that EPANET leaves stalled

@@ -29,6 +29,11 @@ _WORDS: dict[Flag, tuple[str, str]] = {
     "below-atmospheric": ("node", "The pressure at {} is below atmospheric."),
     "demand-not-met": ("node", "The demand at {} is not met in full."),
     "dead-headed": ("pump", "No flow passes {}: dead-headed, or unable to reach the head needed."),
+    "left-stalled": (
+        "pump",
+        "To agree with EPANET, {} is left stalled against a closed reducing valve. A real pump "
+        "would open the valve and run: set the constants to standard for that answer.",
+    ),
     "off-curve": (
         "pump",
         "The duty of {} is off the curve that was given, so the head is extrapolated.",
@@ -93,6 +98,9 @@ def _pump_flags(
     network: Network, solution: Solution, index: int, link: ResolvedLink, row: LinkResult
 ) -> Iterator[Flag]:
     if row["status"] == "closed" and not solution.held_shut[index]:
+        return
+    if index in solution.left_stalled:
+        yield "left-stalled"
         return
     flow, curve = row["flow_m3_s"], network.curves.get(index)
     least, most = pump_range(curve, row["speed"]) if curve else (0.0, np.inf)

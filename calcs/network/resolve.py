@@ -11,6 +11,7 @@ from calcs.errors import InputError, Problem
 from calcs.fluid.resolve import resolve_fluid, volume_flow
 from calcs.hydraulics.friction import Correlation
 from calcs.network import inputs
+from calcs.network.arrays import Status
 from calcs.network.inputs import SETTING_KEYS, ControlInput, LinkInput, NetworkInput, NodeInput
 from calcs.network.naming import listed
 from calcs.network.resolve_pipe import PipeResolver
@@ -23,7 +24,6 @@ from calcs.network.resolved import (
     ResolvedNode,
     ResolvedTee,
     Setting,
-    Status,
     given_status,
 )
 from calcs.network.structure import MOST_PROBLEMS, check_structure

@@ -11,11 +11,10 @@ from calcs.fluid.resolve import ResolvedFluid
 from calcs.hydraulics.fittings import ResolvedFitting
 from calcs.hydraulics.friction import Correlation
 from calcs.model import Model
-from calcs.network.arrays import HeadLoss
+from calcs.network.arrays import HeadLoss, Status
 from calcs.network.inp.units import FlowUnits
 
 LinkType = Literal["pipe", "pump", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv"]
-Status = Literal["closed", "open", "active"]
 
 
 class ResolvedNode(TypedDict):

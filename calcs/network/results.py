@@ -8,8 +8,8 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from calcs.model import Model
-from calcs.network.arrays import PIPE, PUMP, STATUSES, Floats, Indices, Network, Solution
-from calcs.network.resolved import ResolvedNetwork, Status
+from calcs.network.arrays import PIPE, PUMP, STATUSES, Floats, Indices, Network, Solution, Status
+from calcs.network.resolved import ResolvedNetwork
 from calcs.network.solver.pipes import PipeLaw
 from calcs.network.solver.tees import Tees
 from calcs.units.table import GRAVITY
@@ -20,6 +20,7 @@ Flag = Literal[
     "below-atmospheric",
     "demand-not-met",
     "dead-headed",
+    "left-stalled",
     "off-curve",
     "low-npsh",
     "setting-not-held",
@@ -126,7 +127,7 @@ def link_results(
     )
     for key, links, values in columns:
         for link, value in zip(links.tolist(), values.tolist(), strict=True):
-            rows[link][key] = value  # type: ignore[literal-required]
+            rows[link][key] = value
     for row, status in zip(rows, solution.status.tolist(), strict=True):
         row["status"] = STATUSES[status]
     for link in np.flatnonzero(network.type == PUMP).tolist():

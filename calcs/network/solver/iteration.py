@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calcs.errors import NoSolutionError
-from calcs.network.arrays import ACTIVE, CLOSED, OPEN, Floats, Indices, Network, Solution
+from calcs.network.arrays import ACTIVE, CLOSED, OPEN, Floats, Indices, Mask, Network, Solution
 from calcs.network.naming import listed
 from calcs.network.solver.devices import Devices
 from calcs.network.solver.linear import Linearised, LinearSystem
@@ -31,6 +31,12 @@ class Compiled:
     reduction: Reduction
     linear: LinearSystem
     zones: Zones
+
+    @classmethod
+    def of(cls, network: Network, kept_nodes: Mask, kept_links: Mask) -> "Compiled":
+        reduction = Reduction(network.start, network.end, kept_nodes, kept_links)
+        graph = reduction.start, reduction.end, len(reduction.hubs)
+        return cls(reduction, LinearSystem(*graph), Zones(*graph))
 
 
 class Iteration:
@@ -106,6 +112,12 @@ class Iteration:
                 break
             since_switch += 1
         raise self._not_converged()
+
+    def flows_after(self, steps: int) -> Floats:
+        """The edges' flows after some steps in which no valve switches."""
+        for _ in range(steps):
+            self._step(self._linearise(), 1.0)
+        return self.flow
 
     def _is_converged(self, change: float, total: float) -> bool:
         if change > 100 * self.tolerance * total + _NO_FLOW:
@@ -318,7 +330,7 @@ class Iteration:
             energy_residual=self.energy,
         )
 
-    def _starved(self, hubs: np.ndarray) -> NoSolutionError:
+    def _starved(self, hubs: Mask) -> NoSolutionError:
         reduction = self.reduction
         touching = hubs[reduction.start] | hubs[reduction.end]
         valves = self._link_ids(np.flatnonzero(touching & (self.states.status == ACTIVE)))

@@ -8,10 +8,9 @@ import numpy as np
 from calcs.errors import NoSolutionError
 from calcs.network.arrays import CLOSED, PCV, PIPE, PUMP, TCV, Floats, Mask, Network, Solution
 from calcs.network.naming import listed
+from calcs.network.solver.epanet_states import follow_epanet
 from calcs.network.solver.iteration import Compiled, Iteration
-from calcs.network.solver.linear import LinearSystem
-from calcs.network.solver.reduction import Reduction
-from calcs.network.solver.states import HEAD_TOLERANCE, Zones, blocked_directions
+from calcs.network.solver.states import HEAD_TOLERANCE, blocked_directions
 
 TOLERANCE = 1e-6
 
@@ -74,11 +73,27 @@ class Solver:
         cancelled: Callable[[], bool] = lambda: False,
     ) -> Solution:
         """Solve a copy with other numbers in it, but the same links, sources, outlets and tees."""
+
+        def settle(variant: Network, start: Solution | None) -> Solution:
+            return self._settle_controls(variant, start, tolerance, cancelled)
+
+        with np.errstate(all="ignore"):
+            solution = settle(network, warm)
+            if network.epanet_flow_ratio is None:
+                return solution
+            return follow_epanet(network, solution, settle)
+
+    def _settle_controls(
+        self,
+        network: Network,
+        warm: Solution | None,
+        tolerance: float,
+        cancelled: Callable[[], bool],
+    ) -> Solution:
         tried: list[Network] = []
         iterations = 0
         while True:
-            with np.errstate(all="ignore"):
-                warm = Iteration(network, self._compile(network), tolerance, warm).run(cancelled)
+            warm = Iteration(network, self._compile(network), tolerance, warm).run(cancelled)
             iterations += warm.iterations
             tried.append(network)
             network = _after_controls(network, warm)
@@ -102,9 +117,7 @@ class Solver:
         grown = (links != self._kept_links).any() or (nodes != self._kept_nodes).any()
         if self._compiled is None or grown:
             self._kept_links, self._kept_nodes = links, nodes
-            reduction = Reduction(network.start, network.end, nodes, links)
-            graph = reduction.start, reduction.end, len(reduction.hubs)
-            self._compiled = Compiled(reduction, LinearSystem(*graph), Zones(*graph))
+            self._compiled = Compiled.of(network, nodes, links)
         return self._compiled
 
 
