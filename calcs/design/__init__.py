@@ -1,0 +1,1 @@
+"""Least-cost sizes for a whole network."""

@@ -1,0 +1,106 @@
+"""From a resolved design problem to the arrays of the search."""
+
+import numpy as np
+
+from calcs.design.hydraulics import Hydraulics
+from calcs.design.resolved import Bound, Case, LimitName, ResolvedDesign
+from calcs.design.space import Limits, Space
+from calcs.network.arrays import CLOSED, PIPE, PUMP, Floats
+from calcs.network.solver.pipes import PipeLaw
+from calcs.units.table import GRAVITY
+
+
+def build_space(problem: ResolvedDesign, hydraulics: Hydraulics) -> Space:
+    network = hydraulics.network
+    options = [problem.options(group) for group in problem.groups]
+    counts = np.array([len(row) for row in options], np.intp)
+    rows = [row + row[-1:] * (counts.max() - len(row)) for row in options]
+    bores = np.array([[size.inner_diameter_m if size else 0.0 for size in row] for row in rows])
+    prices = np.array([[size.price_per_m if size else 0.0 for size in row] for row in rows])
+    group = np.repeat(np.arange(len(rows)), [len(group.pipes) for group in problem.groups])
+    lengths = np.bincount(group, network.length[hydraulics.sized]).astype(float)
+    paid = (network.type == PUMP) & (problem.costing.power_price_per_w > 0)
+    return Space(
+        link_from=network.start,
+        link_to=network.end,
+        fixed_head=~np.isnan(network.fixed_head),
+        is_pipe=network.type == PIPE,
+        sized=hydraulics.sized,
+        group=group,
+        bores=bores,
+        costs=prices * lengths[:, None] * problem.costing.capital_factor,
+        option_counts=counts,
+        cases=[
+            _limits(problem, hydraulics, index, bores[group]) for index in range(len(problem.cases))
+        ],
+        pumps=np.flatnonzero(paid),
+        lift_links=hydraulics.lift_links,
+        most_lifts=np.array(list(problem.max_pump_heads_m.values()), float),
+    )
+
+
+def limit_values(hydraulics: Hydraulics, case: Case, name: LimitName) -> Floats:
+    """A limit at every node or link, and NaN where it does not apply."""
+    network, bound = hydraulics.network, case.limits.get(name, Bound())
+    at = hydraulics.node_at if "pressure" in name else hydraulics.link_at
+    values = np.full(len(at), np.nan)
+    if bound.others is not None:
+        # Nothing that is chosen here can speed up an idle pipe that is already in the ground.
+        covered = hydraulics.sized if name == "min_velocity" else network.type == PIPE
+        values[np.s_[:] if "pressure" in name else covered] = bound.others
+    values[[at[key] for key in bound.by_id]] = list(bound.by_id.values())
+    if "pressure" in name:
+        values[~np.isnan(network.fixed_head)] = np.nan
+        return values
+    if name == "max_gradient":
+        values[network.length == 0] = np.nan
+    shut = network.status == CLOSED
+    shut[hydraulics.optional] = False
+    shut[[at[link] for link in case.closed_links]] = True
+    values[shut] = np.nan
+    return values
+
+
+def _limits(problem: ResolvedDesign, hydraulics: Hydraulics, index: int, bores: Floats) -> Limits:
+    network, case = hydraulics.network, problem.cases[index]
+    weight = problem.network.fluid.density_kg_m3 * GRAVITY
+
+    def limit(name: LimitName, absent: float) -> Floats:
+        values = limit_values(hydraulics, case, name)
+        return np.where(np.isnan(values), absent, values)
+
+    links = np.arange(len(network.link_ids))
+    least, most = np.empty((2, len(links), bores.shape[1]))
+    slowest, fastest = limit("min_velocity", 0.0), limit("max_velocity", np.inf)
+    duty, allowed_loss = limit("min_flow", 0.0), limit("max_gradient", np.inf) / weight
+    steep = np.flatnonzero(np.isfinite(allowed_loss))
+    for option, column in enumerate(bores.T):
+        area = hydraulics.law(links, column).area
+        least[:, option], most[:, option] = np.maximum(slowest * area, duty), fastest * area
+        if len(steep):
+            flow = _flow_at_loss(
+                hydraulics.law(steep, column), allowed_loss[steep] * network.length[steep]
+            )
+            most[steep, option] = np.minimum(most[steep, option], flow)
+        unbuilt = hydraulics.sized[column == 0]
+        least[unbuilt, option], most[unbuilt, option] = duty[unbuilt], np.inf
+    return Limits(
+        least_head=network.elevation + limit("min_pressure", -np.inf) / weight,
+        most_head=network.elevation + limit("max_pressure", np.inf) / weight,
+        draws=hydraulics.cases[index].demand != 0,
+        least_flow=least,
+        most_flow=most,
+        power_price=problem.costing.power_price_per_w * weight * case.hours_share,
+    )
+
+
+def _flow_at_loss(law: PipeLaw, loss: Floats) -> Floats:
+    """The flow at which straight-pipe friction takes `loss`, by Newton's method on logarithms."""
+    flow = law.area.copy()
+    for _ in range(60):
+        per_flow, power = law.friction_per_flow(flow)
+        step = np.log(loss / (per_flow * flow)) / np.maximum(power, 1.8)
+        flow *= np.exp(step)
+        if np.abs(step).max() < 1e-11:
+            break
+    return flow

@@ -1,0 +1,156 @@
+"""The full solver, as the search sees it."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from calcs.design.resolved import Case, ResolvedDesign
+from calcs.design.space import State
+from calcs.errors import NoSolutionError
+from calcs.network.arrays import (
+    ACTIVE,
+    CLOSED,
+    FCV,
+    OPEN,
+    PBV,
+    PRV,
+    PSV,
+    Curve,
+    Floats,
+    Network,
+    Solution,
+)
+from calcs.network.build import build_network
+from calcs.network.solver.devices import Devices
+from calcs.network.solver.newton import Solver
+from calcs.network.solver.pipes import PipeLaw
+
+# A pump of chosen head has a level curve, but for this droop at the network's whole demand.
+_DROOP_M = 1e-4
+
+
+class Hydraulics:
+    """Bores are by sized pipe, in order of group; a bore of 0 is a pipe that is not built."""
+
+    def __init__(self, problem: ResolvedDesign) -> None:
+        self.network = network = build_network(problem.network)
+        self.node_at = {name: index for index, name in enumerate(network.node_ids)}
+        self.link_at = {name: index for index, name in enumerate(network.link_ids)}
+        pipes = [(pipe, group.optional) for group in problem.groups for pipe in group.pipes]
+        self.sized = np.array([self.link_at[pipe] for pipe, _ in pipes], np.intp)
+        self.optional = self.sized[[optional for _, optional in pipes]]
+        self.lift_links = np.array([self.link_at[p] for p in problem.max_pump_heads_m], np.intp)
+        self.cases = [self._case(case) for case in problem.cases]
+        self._shut = [[self.link_at[link] for link in case.closed_links] for case in problem.cases]
+        self._usual_flow = max(float(np.abs(network.demand).sum()), 1e-2)
+        self._solver = Solver(network)
+        self._warm: list[Solution | None] = [None] * len(self.cases)
+
+    def _case(self, case: Case) -> Network:
+        network = self.network
+        demand, status = network.demand * case.demand_factor, network.status.copy()
+        for node, flow in case.extra_demands_m3_s.items():
+            demand[self.node_at[node]] += flow
+        shut = [self.link_at[link] for link in case.closed_links]
+        status[shut] = CLOSED
+        controls = [control for control in network.controls if control.link not in shut]
+        return replace(network, demand=demand, status=status, controls=controls)
+
+    def variant(self, case: int, bores: Floats, lifts: Floats) -> Network:
+        network = self.cases[case]
+        diameter, status = network.diameter.copy(), network.status.copy()
+        unbuilt = self.sized[bores == 0]
+        diameter[self.sized] = np.where(bores > 0, bores, diameter[self.sized])
+        status[self.optional] = OPEN
+        status[unbuilt] = status[self._shut[case]] = CLOSED
+        setting, pumps = network.setting.copy(), self.lift_links.tolist()
+        setting[pumps] = 1.0
+        level = {
+            pump: Curve([0.0, self._usual_flow], [lift, lift - _DROOP_M])
+            for pump, lift in zip(pumps, (lifts + _DROOP_M).tolist(), strict=True)
+        }
+        return replace(
+            network,
+            diameter=diameter,
+            status=status,
+            setting=setting,
+            curves=network.curves | level,
+            head_times_flow={k: v for k, v in network.head_times_flow.items() if k not in level},
+            controls=[control for control in network.controls if control.link not in unbuilt],
+        )
+
+    def solve_afresh(self, network: Network) -> tuple[Solution, State]:
+        """A solve that no earlier one can have swayed. Raises NoSolutionError."""
+        solution = Solver(network).solve()
+        return solution, _state(network, solution)
+
+    def solve(self, bores: Floats, lifts: Floats) -> list[State] | None:
+        """Every case, or None if one has no solution."""
+        states = []
+        for case in range(len(self.cases)):
+            network = self.variant(case, bores, lifts)
+            # Where valves can switch, the state that they settle in may depend on the start.
+            warm, solution = None if self.can_switch else self._warm[case], None
+            for start in (warm, None) if warm else (None,):
+                with suppress(NoSolutionError):
+                    solution = self._solver.solve_variant(network, start)
+                    break
+            self._warm[case] = solution
+            if solution is None:
+                return None
+            states.append(_state(network, solution))
+        return states
+
+    @property
+    def can_switch(self) -> bool:
+        regulating = np.isin(self.network.type, (PRV, PSV, PBV, FCV)) & (
+            self.network.status == ACTIVE
+        )
+        return bool(self.network.controls or regulating.any())
+
+    def law(self, links: np.ndarray, bores: Floats) -> PipeLaw:
+        """The law of `links`, with the sized pipes at these bores where they are built."""
+        diameter = self.network.diameter.copy()
+        diameter[self.sized] = np.where(bores > 0, bores, diameter[self.sized])
+        return PipeLaw(self.network, links, diameter)
+
+    def losses(self, bores: Floats, flows: Floats) -> Floats:
+        """The head that each sized pipe loses at its flow, for each column of `bores`."""
+        return np.array([self.law(self.sized, column).losses(flows)[0] for column in bores.T]).T
+
+
+def _state(network: Network, solution: Solution) -> State:
+    status, flow = solution.status, solution.flow
+    settled = replace(network, status=status, setting=solution.setting)
+    links = np.arange(len(flow))
+    with np.errstate(all="ignore"):
+        law = PipeLaw(settled, links, network.diameter)
+        loss, slope = law.losses(flow)
+        Devices(settled, links).overwrite(flow, loss, slope, law.least_slope)
+    active = status == ACTIVE
+    reducing, sustaining = active & (network.type == PRV), active & (network.type == PSV)
+    held = (status == CLOSED) | (active & (network.type == FCV))
+    # The trace of slope keeps a valve that cannot move its pressure from being singular.
+    slope = np.where(held, 1.0, np.where(reducing | sustaining, 1e-9, np.maximum(slope, 1e-9)))
+    return State(
+        head=solution.head,
+        flow=flow,
+        slope=slope,
+        from_weight=1.0 - (held | reducing),
+        to_weight=1.0 - (held | sustaining),
+        outflow_slope=_outflow_slope(network, solution),
+    )
+
+
+def _outflow_slope(network: Network, solution: Solution) -> Floats:
+    pressure = np.nan_to_num(solution.head - network.elevation)
+    node, coefficient, exponent, backflow = network.outlets
+    rate = exponent * coefficient * np.maximum(np.abs(pressure[node]), 1e-3) ** (exponent - 1)
+    flowing = backflow | (pressure[node] > 0)
+    slope = np.bincount(node, rate * flowing, len(pressure)).astype(float)
+    if model := network.pressure_demand:
+        partly = (network.demand > 0) & (pressure > model.minimum) & (pressure < model.required)
+        spare = np.maximum(pressure - model.minimum, 1e-3)
+        slope += partly * model.exponent * solution.delivered / spare
+    return slope

@@ -1,0 +1,298 @@
+"""The problem with bores free to lie between the stocked sizes, solved by linear programs.
+
+At a given flow a pipe's loss is in proportion to its resistance, bore^−4.87, and its price is a
+convex broken line in that resistance. Each step chooses resistances, pump heads and a bounded
+change of the flows; the full solver then gives the flows for the next step. That settles into one
+pattern of flow, of which a looped network has many.
+"""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.linalg import splu
+
+from calcs.design.budget import Budget
+from calcs.design.equations import lift_effects, linear_equations, link_effects
+from calcs.design.hydraulics import Hydraulics
+from calcs.design.programs import Program
+from calcs.design.space import Design, Limits, Space, State, Trial
+from calcs.network.arrays import Floats, Indices
+
+_POWER = 4.87
+# Here a pipe that is not built is one this much narrower than the smallest size.
+_UNBUILT_BORE = 0.3
+_MOST_STEPS = 40
+_TRICKLE = 0.3
+_REACH = 25
+_STRIDE = 8
+_FIRST_RADIUS, _LAST_RADIUS = 0.4, 0.03
+
+
+class Pattern(NamedTuple):
+    """Bores by group, pump heads, the solved cases, and the cost with a penalty for faults."""
+
+    bores: Floats
+    lifts: Floats
+    states: list[State]
+    merit: float
+
+
+class Relaxation:
+    def __init__(self, space: Space, hydraulics: Hydraulics, budget: Budget) -> None:
+        self.space, self.hydraulics, self.budget = space, hydraulics, budget
+        smallest = space.group_bores(space.smallest_built)
+        self.bores = np.where(space.bores > 0, space.bores, _UNBUILT_BORE * smallest[:, None])
+        self._resistances = self.bores**-_POWER
+        pieces = [
+            (group, *piece)
+            for group, count in enumerate(space.option_counts)
+            for piece in _hull(self._resistances[group, :count], space.costs[group, :count])
+        ]
+        owners, self._low, self._high, self._price = np.array(pieces).reshape(-1, 4).T
+        self._owner = owners.astype(np.intp)
+        self._piece, self._pipe = _pairs(self._owner, space.group)
+        self._trickle = np.full(space.link_count, _TRICKLE * np.pi / 4 * np.median(smallest) ** 2)
+        self._basis: Any = None
+        self._scale = self._penalty = 0.0
+        self.steps = 0
+
+    def settle(self, bores: Floats, lifts: Floats, to_beat: float = np.inf) -> Pattern | None:
+        """The pattern that these bores lead to. Gives up on one that will not reach `to_beat`."""
+        space, radius, merit, found = self.space, _FIRST_RADIUS, np.inf, None
+        bores = np.clip(bores, self.bores[:, 0], self.bores[:, -1])
+        states = self.hydraulics.solve(bores[space.group], lifts)
+        stride, last = np.ones((2, len(space.cases), space.link_count))
+        for count in range(_MOST_STEPS):
+            if states is None or self.budget.spent():
+                break
+            flows = np.array([state.flow for state in states])
+            room = radius * stride * (np.abs(flows) + self._trickle)
+            step = self._step(bores, lifts, states, room, 1 + _REACH * radius)
+            if step is None:
+                break
+            gain, (bores, lifts, merit) = merit - step[2], step
+            states = self.hydraulics.solve(bores[space.group], lifts)
+            if states is None:
+                break
+            # A flow that keeps running against its bound is given longer strides.
+            moved = (np.array([state.flow for state in states]) - flows) / room
+            onward = (np.abs(moved) > 0.5) & (moved * last > 0)
+            stride = np.where(onward, 2 * stride, np.where(moved * last < 0, stride / 2, stride))
+            stride, last = stride.clip(1, _STRIDE), moved
+            found = Pattern(bores, lifts, states, merit)
+            if count >= 2 and merit - 4 * abs(gain) > to_beat + 0.002 * abs(to_beat):
+                break
+            if gain < 1e-3 * radius * abs(merit):
+                radius *= 0.35
+                if radius < _LAST_RADIUS:
+                    break
+        return found
+
+    def fit_lifts(self, trial: Trial) -> Trial:
+        """The same sizes with the cheapest pump heads that meet the limits."""
+        space, options, best = self.space, trial.design.options, trial
+        bores = space.group_bores(options)
+        for _ in range(8):
+            if trial.states is None:
+                break
+            old = trial.design.lifts
+            step = self._step(
+                self.bores[np.arange(len(bores)), options], old, trial.states, None, 1.0
+            )
+            if step is None or np.abs(step[1] - old).max() < 1e-5:
+                break
+            trial = space.trial(
+                Design(options, step[1]), self.hydraulics.solve(bores[space.group], step[1])
+            )
+            best = trial if trial.beats(best) else best
+        return best
+
+    def rounded(self, bores: Floats, upwards: float) -> Indices:
+        """The next option up, where a bore is more than 1 − `upwards` of the way to it."""
+        between = self.bores[:, :-1] ** upwards * self.bores[:, 1:] ** (1 - upwards)
+        return np.minimum((bores[:, None] > between).sum(axis=1), self.space.option_counts - 1)
+
+    def diverted(self, pattern: Pattern, random: np.random.Generator) -> Floats | None:
+        """Bores for another pattern: flow is sent round a loop until another of its pipes idles."""
+        space, state = self.space, pattern.states[random.integers(len(pattern.states))]
+        flow, bores = state.flow[space.sized], pattern.bores[space.group]
+        slope = state.slope.copy()
+        typical = np.abs(flow) + self._trickle[space.sized]
+        slope[space.sized] = self.hydraulics.law(space.sized, bores).losses(typical)[1]
+        try:
+            factors = splu(linear_equations(space, state, slope))
+        except RuntimeError:
+            return None
+        for pipe in np.argsort(typical * random.lognormal(0, 1.0, len(flow)))[:40]:
+            push = link_effects(space, space.sized[[pipe]], np.ones(1)).toarray()[:, 0]
+            loop = factors.solve(push)[space.sized]
+            if abs(loop[pipe]) * slope[space.sized[pipe]] < 1e-6:
+                continue
+            loop /= loop[pipe]
+            others = np.flatnonzero(np.abs(loop) > 0.4)
+            shifts = -flow[others] / loop[others]
+            shifts = shifts[(others != pipe) & (np.abs(shifts) > 0.5 * typical[pipe])]
+            if len(shifts):
+                shift = shifts[np.argmin(np.abs(shifts) * random.lognormal(0, 1.5, len(shifts)))]
+                new = np.abs(flow + shift * loop)
+                # A pipe whose flow changes much takes the bore that such a flow has now.
+                usual = np.interp(new, np.sort(np.abs(flow)), np.sort(bores))
+                changed = np.abs(shift * loop) > 0.2 * typical
+                result = pattern.bores.copy()
+                result[space.group[changed]] = usual[changed]
+                return result
+        return None
+
+    def _step(
+        self, bores: Floats, lifts: Floats, states: list[State], room: Floats | None, reach: float
+    ) -> tuple[Floats, Floats, float] | None:
+        """New bores and lifts, and their merit. Resistances move by a factor of at most `reach`."""
+        space, owner, program = self.space, self._owner, Program()
+        self.steps += 1
+        now = bores**-_POWER
+        here = np.clip(now[owner], self._low, self._high)
+        cost = (
+            space.costs[:, 0].sum() + self._price @ (here - self._high) + space.energy_cost(states)
+        )
+        if not self._scale:
+            self._set_scale(cost, states)
+        pieces = program.columns(
+            self._price * now[owner] / self._scale,
+            (np.clip(now[owner] / reach, self._low, self._high) - here) / now[owner],
+            (np.clip(now[owner] * reach, self._low, self._high) - here) / now[owner],
+        )
+        raised = program.columns(0.0, -lifts, space.most_lifts - lifts)
+        for case, (limits, state) in enumerate(zip(space.cases, states, strict=True)):
+            free = np.full(space.link_count, np.inf)
+            if room is not None:
+                free[space.sized] = room[case, space.sized]
+            self._add_case(program, limits.aim, state, bores, free, pieces, raised)
+        answer = program.solve(self.budget, self._basis)
+        if answer is None and self._basis is not None:
+            answer = program.solve(self.budget)
+        self._basis = answer and answer.basis
+        if answer is None:
+            return None
+        change = np.bincount(owner, answer.values[pieces], space.group_count)
+        return (
+            np.clip(
+                bores * np.maximum(1 + change, 1 / reach) ** (-1 / _POWER),
+                self.bores[:, 0],
+                self.bores[:, -1],
+            ),
+            np.clip(lifts + answer.values[raised], 0, space.most_lifts),
+            cost + answer.objective * self._scale,
+        )
+
+    def _set_scale(self, cost: float, states: list[State]) -> None:
+        """Costs near 1 suit HiGHS. A metre of fault must outweigh what a metre of head saves."""
+        cost = cost or float(self.space.costs.max()) or 1.0
+        spare = np.concatenate(
+            [
+                np.nanmax(s.head) - c.least_head
+                for c, s in zip(self.space.cases, states, strict=True)
+            ]
+        )
+        spare = spare[np.isfinite(spare)]
+        self._scale = cost / self.space.group_count / 10
+        self._penalty = (
+            5 * cost / self._scale / np.clip(np.median(spare) if len(spare) else 1, 0.1, 20)
+        )
+
+    def _add_case(
+        self,
+        program: Program,
+        limits: Limits,
+        state: State,
+        bores: Floats,
+        room: Floats,
+        pieces: Indices,
+        raised: Indices,
+    ) -> None:
+        space, links = self.space, self.space.link_count
+        size, head = np.abs(state.flow), np.nan_to_num(state.head)
+        # Flows are counted in units of a typical one, and so are the nodes' balances.
+        unit = max(float(size.mean()), 1e-9)
+        matrix = linear_equations(space, state, state.slope).tocoo()
+        is_balance = (matrix.row >= links) & ~(space.fixed_head | np.isnan(state.head))[
+            np.maximum(matrix.row - links, 0)
+        ]
+        matrix.data *= np.where(matrix.col < links, unit, 1.0) / np.where(is_balance, unit, 1.0)
+        zeros = np.zeros(matrix.shape[0])
+        rows = program.rows(zeros, zeros)
+        energy = space.energy_slopes(limits, state) / self._scale
+        live = ~np.isnan(state.head)
+        least = np.where(live, np.minimum(limits.least_head, limits.most_head) - head, -np.inf)
+        most = np.where(live, limits.most_head - head, np.inf)
+        flows = program.columns(energy[:links] * unit, -room / unit, room / unit)
+        heads = program.columns(energy[links:], least, most)
+        program.put_matrix(rows, np.concatenate([flows, heads]), matrix)
+        # A head passes its limit by way of a second column, which is penalised.
+        by_head = matrix.tocsc()[:, links:]
+        for sign, bound in ((-1, limits.least_head), (1, limits.most_head)):
+            nodes = np.flatnonzero(np.isfinite(bound))
+            beyond = program.columns(self._penalty + sign * energy[links + nodes], 0.0, np.inf)
+            program.put_matrix(rows, beyond, sign * by_head[:, nodes])
+        program.put_matrix(rows, raised, -lift_effects(space))
+        link = space.sized[self._pipe]
+        program.put(
+            rows[link], pieces[self._piece], -(space.drops(state) * state.from_weight)[link]
+        )
+
+        limited = limits.limited_links
+        if not len(limited):
+            return
+        least, most = (
+            self._at_bores(table, bores)[limited] for table in (limits.least_flow, limits.most_flow)
+        )
+        weight = self._at_bores(limits.flow_weight, bores)[limited]
+        least = np.where(least > 0, np.minimum(least, most), -most)
+        bounds = np.full(links, -1)
+        bounds[limited] = program.rows(
+            (least - size[limited]) / unit, (most - size[limited]) / unit
+        )
+        program.put(bounds[limited], flows[limited], np.where(state.flow[limited] < 0, -1.0, 1.0))
+        # The flow that a velocity allows goes as the bore squared.
+        has = bounds[link] >= 0
+        program.put(
+            bounds[link[has]], pieces[self._piece[has]], 2 / _POWER * size[link[has]] / unit
+        )
+        for sign in (-1, 1):
+            beyond = program.columns(0.1 * self._penalty * weight * unit, 0.0, np.inf)
+            program.put(bounds[limited], beyond, sign)
+
+    def _at_bores(self, table: Floats, bores: Floats) -> Floats:
+        """A table by link and option, read between the options."""
+        space, values = self.space, table[:, 0].copy()
+        groups = np.arange(space.group_count)
+        above = np.minimum((self.bores < bores[:, None]).sum(axis=1), space.option_counts - 1)
+        below = np.maximum(above - 1, 0)
+        small, large = self.bores[groups, below], self.bores[groups, above]
+        share = (np.log(bores / small) / np.maximum(np.log(large / small), 1e-12))[space.group]
+        share = np.clip(share, 0, 1)
+        low, high = (table[space.sized, option[space.group]] for option in (below, above))
+        plain = np.isfinite(low) & (low > 0) & np.isfinite(high) & (high > 0)
+        with np.errstate(all="ignore"):
+            values[space.sized] = np.where(plain, low ** (1 - share) * high**share, high)
+        return values
+
+
+def _hull(resistances: Floats, costs: Floats) -> list[tuple[float, float, float]]:
+    """The pieces of the convex line under the options: each one's ends, and its slope."""
+    points: list[tuple[float, float]] = []
+    for x, y in zip(resistances[::-1].tolist(), costs[::-1].tolist(), strict=True):
+        while len(points) > 1:
+            (x0, y0), (x1, y1) = points[-2:]
+            if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
+                break
+            points.pop()
+        points.append((x, y))
+    return [(x0, x1, (y1 - y0) / (x1 - x0)) for (x0, y0), (x1, y1) in pairwise(points) if x1 > x0]
+
+
+def _pairs(owners: Indices, groups: Indices) -> tuple[Indices, Indices]:
+    """Every piece with every pipe of its group. Both are in order of group."""
+    first, last = np.searchsorted(groups, owners), np.searchsorted(groups, owners, "right")
+    piece = np.repeat(np.arange(len(owners)), last - first)
+    return piece, first[piece] + np.arange(len(piece)) - np.searchsorted(piece, piece)

@@ -1,0 +1,114 @@
+"""The demand cases, each with the limits that hold in it."""
+
+from typing import Any, get_args
+
+from calcs.context import Context
+from calcs.design.inputs import OTHERS, CaseInput, DesignInput, LimitsInput
+from calcs.design.resolved import Bound, Case, LimitName
+from calcs.errors import InputError
+from calcs.fluid.resolve import volume_flow
+from calcs.network.naming import listed
+from calcs.network.resolved import ResolvedNetwork
+from calcs.units.parse import Quantity, tidy
+from calcs.units.table import GRAVITY
+
+BASE_CASE = "Base"
+
+
+def resolve_cases(
+    problem: DesignInput, network: ResolvedNetwork, context: Context, assumptions: list[str]
+) -> list[Case]:
+    reader = _Reader(network, context)
+    given = problem.cases or [CaseInput(name=BASE_CASE)]
+    shares = [case.hours_share or 0.0 for case in given]
+    if all(case.hours_share is None for case in given):
+        shares[0] = 1.0
+        if len(given) > 1 and problem.objective == "yearly-cost":
+            assumptions.append(f"All running hours are spent in the case {given[0].name}.")
+    if sum(shares) > 1 + 1e-9:
+        raise InputError.at("cases", f"the shares of the hours add up to {sum(shares):g}, above 1")
+    common, cases, unlimited = reader.limits(problem, ""), [], []
+    for index, (case, share) in enumerate(zip(given, shares, strict=True)):
+        place = f"cases.{index}." if problem.cases else ""
+        limits = dict(common)
+        for name, own in reader.limits(case, place).items():
+            old = limits.get(name, Bound())
+            limits[name] = (
+                own
+                if own.others is not None
+                else Bound(others=old.others, by_id=old.by_id | own.by_id)
+            )
+        if "min_pressure" not in limits:
+            limits["min_pressure"] = Bound(others=0.0)
+            unlimited.append(case.name)
+        _check_order(limits, place)
+        extra = {
+            node: reader.flow(flow, f"{place}extra_demands.{node}")
+            for node, flow in case.extra_demands.items()
+        }
+        cases.append(
+            Case(
+                name=case.name,
+                demand_factor=case.demand_factor,
+                extra_demands_m3_s=extra,
+                closed_links=case.closed_links,
+                hours_share=share,
+                limits=limits,
+            )
+        )
+    if unlimited:
+        where = f" in {listed('case', unlimited)}" if problem.cases else ""
+        assumptions.append(f"No smallest pressure is given{where}, so atmospheric is used.")
+    bounds = [bound for case in cases for name, bound in case.limits.items() if "pressure" in name]
+    named = {node for bound in bounds for node in bound.by_id}
+    if fixed := [node["id"] for node in network.nodes if "head_m" in node and node["id"] in named]:
+        assumptions.append(f"No limit applies at {listed('node', fixed)}: the pressure is fixed.")
+    return cases
+
+
+def _check_order(limits: dict[LimitName, Bound], place: str) -> None:
+    pairs: list[tuple[LimitName, LimitName]] = [
+        ("min_pressure", "max_pressure"),
+        ("min_velocity", "max_velocity"),
+    ]
+    for lower, upper in pairs:
+        least, most = limits.get(lower, Bound()), limits.get(upper, Bound())
+        for name in (OTHERS, *least.by_id, *most.by_id):
+            low, high = least.by_id.get(name, least.others), most.by_id.get(name, most.others)
+            if low is not None and high is not None and low > high:
+                where = "" if name == OTHERS else f" for '{name}'"
+                raise InputError.at(place + lower, f"is above {upper}{where}")
+
+
+class _Reader:
+    def __init__(self, network: ResolvedNetwork, context: Context) -> None:
+        self.fluid, self.context = network.fluid, context
+
+    def limits(self, given: LimitsInput, place: str) -> dict[LimitName, Bound]:
+        limits = {}
+        for key in (*get_args(LimitName), "min_pressure_m", "max_pressure_m"):
+            if (typed := getattr(given, key)) is None:
+                continue
+            values = {
+                name: self._value(key, value, place + key)
+                for name, value in (typed if isinstance(typed, dict) else {OTHERS: typed}).items()
+            }
+            if values:
+                limits[key.removesuffix("_m")] = Bound(
+                    others=values.pop(OTHERS, None), by_id=values
+                )
+        return limits
+
+    def flow(self, flow: Quantity, place: str) -> float:
+        try:
+            return volume_flow(flow, self.fluid)
+        except InputError as error:
+            raise InputError.at(place, error.problems[0].message) from None
+
+    def _value(self, key: str, value: Any, place: str) -> float:
+        if key.endswith("pressure_m"):
+            return tidy(value * self.fluid.density_kg_m3 * GRAVITY)
+        if key.endswith("pressure"):
+            absolute = self.context.absolute_pressure(value, place)
+            return tidy(round(absolute - self.context.atmosphere_pa, 6))
+        return self.flow(value, place) if key == "min_flow" else float(value)

@@ -1,0 +1,86 @@
+"""A design as it is stored and printed. Pressures are gauge."""
+
+import math
+from typing import Literal
+
+from calcs.design.resolved import LimitName
+from calcs.model import Model
+
+Ending = Literal["proven", "settled", "time", "cancelled"]
+
+
+class Check(Model):
+    """One limit at one node or link, in SI. A `supply` check has no value: the node is cut off."""
+
+    case: str
+    limit: LimitName | Literal["supply"]
+    id: str
+    value: float | None
+    bound: float | None
+
+    @property
+    def at_node(self) -> bool:
+        return self.limit in ("min_pressure", "max_pressure", "supply")
+
+
+class PipeChoice(Model):
+    """A bore of 0 is "not built". `cost_before` is None where the prices do not reach the bore."""
+
+    size: str
+    nps: float | None
+    inner_diameter_m: float
+    length_m: float
+    cost: float
+    inner_diameter_before_m: float
+    cost_before: float | None
+
+    @property
+    def changed(self) -> bool:
+        return not math.isclose(self.inner_diameter_m, self.inner_diameter_before_m, rel_tol=1e-6)
+
+
+class PumpDuty(Model):
+    """The chosen head, and the largest flow of any case."""
+
+    head_m: float
+    flow_m3_s: float
+
+
+class TakeOffRow(Model):
+    """`price` is the pipe's own, whatever the objective."""
+
+    size_list: str
+    size: str
+    inner_diameter_m: float
+    pipes: int
+    length_m: float
+    price: float
+
+
+class Before(Model):
+    """The network as it was given. A cost is None where it cannot be worked out."""
+
+    feasible: bool
+    cost: float | None
+    pipe_cost: float | None
+    energy_cost: float | None
+
+
+class DesignResult(Model):
+    """Where no design is feasible, this is the one that misses its limits by least."""
+
+    feasible: bool
+    cost: float
+    diameters_mm: dict[str, float]
+    standing: Literal["proven optimal", "best found", "infeasible"]
+    ending: Ending
+    pipe_cost: float
+    energy_cost: float
+    before: Before
+    pipes: dict[str, PipeChoice]
+    pumps: dict[str, PumpDuty]
+    violations: list[Check]
+    binding: list[Check]
+    take_off: list[TakeOffRow]
+    warnings: list[str]
+    assumptions: list[str]
