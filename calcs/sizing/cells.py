@@ -20,8 +20,8 @@ _PLACEHOLDERS: dict[Meaning, str] = {
     "ambient": r"amb|ambient",
     "full-vacuum": r"fv|full ?vac(uum)?",
     "hold": r"(on )?hold( ?#?\d+| ?\(\d+\))?( ?[:-].*)?",
-    "unknown": r"tb[acd]|later|unknown|\?+|vta|by vendor|vendor|(see )?note ?\d+",
-    "blank": r"n/?a|#n/a|not applicable|none|nil|[-–—−_*/ ]+",
+    "unknown": r"tb[acd]|later|unknown|\?+|vta|by vendor|vendor|(see )?note ?\d+|#n/a",
+    "blank": r"n/?a|not applicable|none|nil|null|nan|<na>|\\n|[-–—−_*/ ]+",
     "no-flow": r"nnf|nf|(normally )?no flow|no normal flow|intermittent|stagnant",
 }
 _PLACEHOLDER_PATTERNS = {meaning: re.compile(words) for meaning, words in _PLACEHOLDERS.items()}
@@ -30,9 +30,11 @@ _HOLD_MARK = re.compile(r"(?<=\S) ?[ (\[]hold(?: ?\d+)?[)\]]?$", re.IGNORECASE)
 _VACUUM_TOO = re.compile(r"^F\.?V\.? ?(?:/|&|to|and) ?| ?(?:/|&|and) ?F\.?V\.?(?!\w)", re.I)
 
 _PHASE_WORDS: dict[Phase, str] = {
-    "liquid": "l liq liquid",
-    "gas": "g v gas vap vapor vapour gaseous gasvapor gasvapour",
-    "steam": "stm steam",
+    "liquid": "l liq liquid liquide liquido líquido flüssig "
+    "subcooledliquid saturatedliquid satliquid satliq",
+    "gas": "g v gas vap vapor vapour gaseous gasvapor gasvapour gaz gasförmig "
+    "saturatedvapour saturatedvapor superheatedvapour superheatedvapor satvap",
+    "steam": "stm steam saturatedsteam satsteam superheatedsteam",
     "two-phase": "lv vl lg gl 2 2p 2ph 2phase tp twophase m mix mixed mixedphase multiphase "
     "liquidvapour liquidvapor vapourliquid vaporliquid liquidgas gasliquid liqvap vapliq "
     "flashing slurry ls sl",

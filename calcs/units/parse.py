@@ -39,6 +39,8 @@ _EXAMPLES = {
     "price_per_diameter_and_length": "/(in.ft) or /(mm.m)",
 }
 _FRACTION = re.compile(r"([+-]?)(?:(\d+)[ -]+)?(\d+)/(\d+)(?![\d.])(.*)", re.DOTALL)
+_PAIR = re.compile(r"[\s\d+−-]*\d/(\d+)")
+_DENOMINATORS = (2, 4, 8, 16, 32, 64)
 _DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)(.*)", re.DOTALL)
 _GLYPHS = str.maketrans(
     {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "⅛": " 1/8", "⅜": " 3/8", "−": "-", "\xa0": " "}
@@ -92,6 +94,10 @@ def parse_quantity(given: object, dimensions: tuple[str, ...]) -> Quantity:
     else:
         raise QuantityError(f"must be a number, or text with a unit such as {_usual(dimensions)}")
     value, dimension = number, dimensions[0]
+    pair = _PAIR.match(given) if isinstance(given, str) and "/" in given else None
+    # 40/60 °C is two values. Only lengths and motors come in halves and eighths.
+    if pair and (dimension not in ("length", "power") or int(pair[1]) not in _DENOMINATORS):
+        raise QuantityError(f"'{given}' looks like two values; write one number")
     if spelling:
         unit = find_unit(spelling, dimensions)
         if unit is None:

@@ -1,0 +1,162 @@
+import json
+import sys
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from calcs.errors import InputError
+
+if TYPE_CHECKING:
+    from calcs.units.display import Display
+
+_OUTPUTS = (".xlsx", ".csv", ".json")
+_FILE = click.Path(path_type=Path, allow_dash=True)
+
+
+@click.command("size")
+@click.argument("file", type=_FILE)
+@click.option("--basis", type=_FILE, metavar="FILE.toml", help="The design basis.")
+@click.option(
+    "--mapping",
+    type=_FILE,
+    metavar="FILE",
+    help="What the list does not say itself, such as a column's unit. TOML or JSON.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Give the results as JSON.")
+@click.option(
+    "-o", "--output", type=_FILE, metavar="OUT", help="Write a .xlsx, .csv or .json file."
+)
+def command(
+    file: Path, basis: Path | None, mapping: Path | None, as_json: bool, output: Path | None
+) -> None:
+    """Size every line of a line list: CSV, TSV, XLSX, XLS or ODS, or - for standard input."""
+    from calcs.basis import check_basis, read_basis
+    from calcs.context import Context
+    from pipesizer.exchange.linelist.mapping import read_mapping
+    from pipesizer.exchange.linelist.read import read_line_list
+    from pipesizer.exchange.linelist.sizing import list_messages, size_rows
+
+    if output and str(output) == "-":
+        output = None
+    if output and not as_json and output.suffix.lower() not in _OUTPUTS:
+        raise click.UsageError(f"the output's name must end in {', '.join(_OUTPUTS)}")
+    if output and output.exists() and file.exists() and output.samefile(file):
+        raise click.UsageError("the output would overwrite the line list; give it another name")
+    try:
+        design_basis = read_basis(_read_settings(basis))
+        context = Context(basis=design_basis)
+        check_basis(design_basis, context.catalogue)
+    except InputError as error:
+        raise _refusal(basis, error) from None
+    given = read_mapping(_read_settings(mapping))
+    try:
+        found = read_line_list(_read_bytes(file), given)
+    except InputError as error:
+        raise _refusal(file, error) from None
+    # A fault in the mapping, or a list with no line numbers, leaves no row to say it in.
+    if stops := [one.message for one in found.questions if one.blocking and not one.in_rows]:
+        raise click.ClickException("\n".join(stops))
+    messages = list_messages(found, design_basis)
+    for message in messages:
+        click.echo(_printable(message), err=True)
+    lines = size_rows(found.rows, context)
+    document = {"lines": lines, "messages": messages}
+    if output:
+        _write(output, document, design_basis.display)
+    elif as_json:
+        click.echo(json.dumps(document, allow_nan=False))
+    else:
+        _print_table(lines, design_basis.display)
+    counts = Counter(line["status"] for line in lines)
+    if output or not as_json:
+        click.echo(", ".join(f"{count} {status}" for status, count in counts.items()), err=True)
+
+
+def _refusal(file: Path | None, error: InputError) -> click.ClickException:
+    causes = (why if at == "file" else f"{at}: {why}" for at, why in error.problems)
+    return click.ClickException("\n".join(f"{file}: {cause}" for cause in causes))
+
+
+def _read_bytes(file: Path) -> bytes:
+    from pipesizer.exchange.tables.grid import LARGEST_FILE
+
+    with click.open_file(str(file), "rb") as stream:
+        return bytes(stream.read(LARGEST_FILE + 1))
+
+
+def _read_settings(file: Path | None) -> Any:
+    from pipesizer.exchange.tables.encoding import decode
+
+    if file is None:
+        return {}
+    text, _ = decode(_read_bytes(file))
+    is_json = text.lstrip().startswith("{")
+    try:
+        return (
+            json.loads(text)
+            if is_json
+            else tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        )
+    except (ValueError, RecursionError) as error:
+        raise click.ClickException(
+            f"{file}: is not {'JSON' if is_json else 'TOML'}: {error}"
+        ) from None
+
+
+def _write(output: Path, document: dict[str, Any], display: "Display") -> None:
+    from pipesizer.exchange.linelist.sizing import sized_sheet
+    from pipesizer.exchange.workbook import csv_bytes, xlsx_bytes
+
+    kind = output.suffix.lower()
+    if kind in (".xlsx", ".csv"):
+        sheet = sized_sheet(document["lines"], display)
+        output.write_bytes(xlsx_bytes([sheet]) if kind == ".xlsx" else csv_bytes(sheet))
+    else:
+        output.write_text(json.dumps(document, allow_nan=False) + "\n")
+
+
+def _print_table(lines: list[dict[str, Any]], display: "Display") -> None:
+    measures = {
+        "inner_diameter_m": "diameter",
+        "velocity_m_s": "velocity",
+        "gradient_pa_m": "gradient",
+    }
+    table = [
+        ["Line", "Status", "NPS", "Bore", "Velocity", "Gradient", "Yearly cost", "Governed by"],
+        ["", "", "", *map(display.unit, measures.values()), display.currency, ""],
+    ]
+    for line in lines:
+        cells = [""] * 6
+        if line["status"] == "sized":
+            per = "/m" if "m" in line["cost_per"] else ""
+            cells = [
+                f"{line['nps']:g}",
+                *(display.number(line[key], measure) for key, measure in measures.items()),
+                f"{line['annual_cost']:.{2 if per else 0}f}{per}",
+                line["governing"],
+            ]
+        table.append([_printable(line["tag"])[:60], line["status"], *cells])
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    text = [
+        "  ".join(
+            cell.rjust(width) if 2 <= at <= 6 else cell.ljust(width)
+            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in table
+    ]
+    warnings = [
+        _printable(f"{line['tag']}: {message}")
+        for line in lines
+        for message in line["messages"][: line["warning_count"]]
+    ]
+    # A Windows pipe may have no ³ or ½.
+    encoding = sys.stdout.encoding or "utf-8"
+    report = "\n".join([*text, "", *warnings]).rstrip()
+    click.echo(report.encode(encoding, "replace").decode(encoding))
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

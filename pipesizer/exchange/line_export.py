@@ -1,0 +1,44 @@
+"""A project's lines as XLSX or CSV, and the blank template."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from django.db.models import QuerySet
+
+from calcs.units.display import Display
+from pipesizer.bulk import batches
+from pipesizer.exchange.linelist.table import LineTable, Listed
+from pipesizer.exchange.workbook import csv_bytes, xlsx_bytes
+from pipesizer.projects.models import Line, Project
+from pipesizer.records.results import line_result
+
+_RECORD_COLUMNS = {"revision": "Revision", "state": "Review state"}
+
+
+def export_lines(project: Project, lines: QuerySet[Line], kind: Literal["xlsx", "csv"]) -> bytes:
+    """In the order of `lines`, with their results, in the project's units."""
+    ids = list((lines if lines.ordered else lines.order_by("pk")).values_list("pk", flat=True))
+    table = LineTable(project.display, _RECORD_COLUMNS)
+    for batch in batches(ids):
+        for fields, custom in Line.objects.filter(pk__in=batch).values_list("fields", "custom"):
+            table.include(fields, custom)
+    sheet = table.sheet(_listed(ids))
+    return xlsx_bytes([sheet]) if kind == "xlsx" else csv_bytes(sheet)
+
+
+def blank_template(display: Display) -> bytes:
+    return xlsx_bytes([LineTable(display).blank_sheet()])
+
+
+def _listed(ids: list[int]) -> Iterator[Listed]:
+    lines = Line.objects.select_related("calculation").defer("places", "numbers", "search_text")
+    for batch in batches(ids):
+        stored = lines.in_bulk(batch)
+        for line in filter(None, map(stored.get, batch)):
+            calculation = line.calculation
+            result = line_result(line) or {"status": "not sized"}
+            # Figures from an earlier input must not pass for those of the values beside them.
+            if calculation.stale and not calculation.failure:
+                result["status"] = "stale"
+            record = {"revision": calculation.revision or None, "state": calculation.state}
+            yield Listed(line.all_fields, line.custom, result | record)

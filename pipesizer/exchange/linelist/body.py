@@ -1,0 +1,180 @@
+"""Which rows under a header are lines, and which are sections, notes, totals or more headers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from calcs.sizing.cells import placeholder
+from calcs.sizing.fields import LINE_FIELDS
+from pipesizer.exchange.linelist.columns import Layout
+from pipesizer.exchange.linelist.header import Header, HeaderFinder, filled, is_number, is_unit_row
+from pipesizer.exchange.tables.grid import MOST_CELLS, Cell, Grid, cell_text, refusal
+
+_TOTAL = re.compile(r"(?i)((sub|grand)[ -]?)?(totals?|sum|summe|average|count)\b(?![-_]\w)")
+_HEADING = re.compile(
+    r"(?i)(area|unit|section|system|plant|train|zone|notes?|legend|page|sheet|rev(ision)?|"
+    r"end of|continued|holds?|prepared|checked|approved|printed|date|project)\b(?!-\w)"
+    r"|[#*(\[]|\d\d?[.)](\s|$)|.*:$"
+)
+_MOST_HEADERS = 100
+
+
+@dataclass
+class Block:
+    """The rows under one header, by their index in the grid. `width` is the header's."""
+
+    layout: Layout
+    width: int
+    lines: list[int] = field(default_factory=list)
+    others: list[int] = field(default_factory=list)
+
+
+def cell_at(row: list[Cell], column: int) -> Cell:
+    return row[column] if column < len(row) else ""
+
+
+def tag_of(row: list[Cell], layout: Layout) -> str:
+    parts = (cell_text(cell_at(row, column.index)) for column in layout.tag_columns)
+    if len(layout.tag_columns) > 1:
+        parts = (part for part in parts if part.strip("-–"))
+    tag = layout.tag_separator.join(parts)
+    return tag if layout.is_export else " ".join(tag.split())
+
+
+def split_blocks(
+    grid: Grid, first: Header, finder: HeaderFinder, lay_out: Callable[[Header], Layout]
+) -> list[Block]:
+    """A header further down is read afresh, since its units or its order may differ."""
+    blocks = {first.headings: Block(lay_out(first), len(first.headings))}
+    header, block = first, blocks[first.headings]
+    repeated = {_texts(row) for row in grid.rows[first.top : first.bottom + 1]}
+    quantities = _quantity_columns(block.layout)
+    at = first.bottom + 1
+    while at < len(grid.rows):
+        row = grid.rows[at]
+        is_wording = not any(is_number(cell_at(row, column)) for column in quantities)
+        if is_wording and _may_be_header(row, block.layout) and finder.names_fields(at, 2):
+            again = finder.around(at, highest=header.bottom + 1)
+            is_part = _texts(row) in repeated and again.score < first.score
+            if not is_part and again.score >= min(4, 0.6 * first.score):
+                while block.lines and block.lines[-1] >= again.top:
+                    block.lines.pop()
+                if again.headings not in blocks:
+                    if len(blocks) == _MOST_HEADERS:
+                        raise refusal(
+                            f"has more than the limit of {_MOST_HEADERS} different headers"
+                        )
+                    blocks[again.headings] = Block(lay_out(again), len(again.headings))
+                header, block, at = again, blocks[again.headings], again.bottom + 1
+                quantities = _quantity_columns(block.layout)
+                continue
+        if filled(row) and not (is_wording and _texts(row) in repeated):
+            block.lines.append(at)
+        at += 1
+    titles = {_texts(row)[0] for row in grid.rows[: first.top] if filled(row)}
+    for block in blocks.values():
+        _set_aside_others(grid, block, titles)
+    return list(blocks.values())
+
+
+def _texts(row: list[Cell]) -> tuple[str, ...]:
+    return tuple(map(cell_text, filled(row)))
+
+
+def _quantity_columns(layout: Layout) -> list[int]:
+    return [
+        column.index
+        for name, columns in layout.by_field.items()
+        if LINE_FIELDS[name].measure
+        for column in columns
+    ]
+
+
+def _may_be_header(row: list[Cell], layout: Layout) -> bool:
+    """A quick test that spares nearly every line the slow one."""
+    tag = tag_of(row, layout)
+    return not layout.is_export and not re.search(r"\d\d|-\d|^\d", tag) and len(filled(row)) > 1
+
+
+def _shape(tag: str) -> str:
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", tag))
+
+
+def _set_aside_others(grid: Grid, block: Block, titles: set[str]) -> None:
+    layout = block.layout
+    if layout.is_export:
+        return
+    quantities = _quantity_columns(layout)
+    banners = {merge.top for merge in grid.merges if merge.right - merge.left >= 2}
+    width = sum(column.has_heading for column in layout.columns)
+    doubtful, shapes = {}, Counter[str]()
+    for at in block.lines:
+        row = grid.rows[at]
+        tag, cells = tag_of(row, layout), filled(row)
+        numbers = sum(is_number(cell_at(row, column)) for column in quantities)
+        if _is_summary(tag, cells, numbers) or _counts_columns(cells):
+            block.others.append(at)
+        elif len(cells) > 1 and numbers and (not tag or cell_text(cells[0]) not in titles):
+            shapes[_shape(tag)] += 1
+        else:
+            doubtful[at] = tag
+    for at, tag in doubtful.items():
+        cells = filled(grid.rows[at])
+        has_values = any(placeholder(cell_text(cell_at(grid.rows[at], c))) for c in quantities)
+        if not re.search(r"\w", tag) or (at in banners and len(cells) == 1):
+            is_line = not tag and len(cells) > max(2, width / 2) and not is_unit_row(cells)
+        elif cell_text(cells[0]) in titles or _HEADING.match(tag):
+            is_line = len(cells) > max(2, width / 2) and (has_values or _shape(tag) in shapes)
+        else:
+            is_full = len(cells) > 1 and (has_values or len(cells) >= width / 2)
+            is_line = is_full or _looks_like_tag(tag, len(cells), shapes)
+        if not is_line:
+            block.others.append(at)
+    others = set(block.others)
+    block.lines = [at for at in block.lines if at not in others]
+
+
+def _is_summary(tag: str, cells: list[Cell], numbers: int) -> bool:
+    if tag:
+        return bool(_TOTAL.match(tag))
+    is_labelled = any(isinstance(cell, str) and _TOTAL.match(cell) for cell in cells)
+    return is_labelled or numbers == len(cells) == 1
+
+
+def _counts_columns(cells: list[Cell]) -> bool:
+    """Some forms number their columns 1, 2, 3 in a row under the header."""
+    return len(cells) > 4 and all(
+        cell_text(cell).strip("()") == str(count) for count, cell in enumerate(cells, start=1)
+    )
+
+
+def _looks_like_tag(tag: str, cell_count: int, shapes: Counter[str]) -> bool:
+    has_digit = bool(re.search(r"\d", tag))
+    if has_digit and _shape(tag) in shapes and not (tag.isdecimal() and cell_count == 1):
+        return True
+    if " " in tag or tag.isdecimal():
+        is_code = bool(re.search(r"\w-\w*\d", tag)) and not re.search(r"[a-z]{3}", tag)
+        return is_code or (not shapes and cell_count > 1)
+    return has_digit or cell_count > 2 or (not shapes and cell_count > 1)
+
+
+def fill_merged_cells(grid: Grid, blocks: list[Block]) -> None:
+    """A value merged down over several lines holds for each. A line number is not repeated."""
+    lines = {at: block.layout for block in blocks for at in block.lines}
+    for count, (at, column, value) in enumerate(_covered_cells(grid, lines)):
+        if count > MOST_CELLS:
+            raise refusal("is damaged: its merged cells overlap")
+        layout = lines.get(at)
+        if layout and [column] != [part.index for part in layout.tag_columns]:
+            row = grid.rows[at]
+            row += [""] * (column + 1 - len(row))
+            row[column] = value
+
+
+def _covered_cells(grid: Grid, lines: dict[int, Layout]) -> Iterator[tuple[int, int, Cell]]:
+    for merge in grid.merges:
+        if merge.top < len(grid.rows) and (merge.top in lines or merge.top + 1 in lines):
+            value = cell_at(grid.rows[merge.top], merge.left)
+            for at in range(merge.top + 1, min(merge.bottom + 1, len(grid.rows))):
+                yield at, merge.left, value

@@ -1,0 +1,204 @@
+"""Deciding what each column is used for, from its heading and the mapping."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from calcs.sizing.fields import LINE_FIELDS
+from pipesizer.exchange.linelist.findings import Column, LineList, Question, sentence
+from pipesizer.exchange.linelist.headings import STAND_IN, Heading, understand, unit_in
+from pipesizer.exchange.linelist.mapping import (
+    CUSTOM,
+    IGNORE,
+    ColumnChoice,
+    ListMapping,
+    header_key,
+)
+from pipesizer.exchange.linelist.spellings import unit_for
+from pipesizer.exchange.linelist.vocabulary import OTHER_SUBJECTS, words_of
+from pipesizer.exchange.tables.grid import column_letter
+
+RESULT_PREFIX, CUSTOM_PREFIX = "Result: ", "Custom: "
+UNIT = "unit"
+_LONGEST_HEADER = 200
+# A custom column with such a word may be a field that no other column gives.
+_LOOKS_LIKE = {
+    "flow": "flow",
+    "length": "length",
+    "density": "density",
+    "viscosity": "viscosity",
+    "pressure": "pressure",
+    "temperature": "temperature",
+    "class": "pipe_class",
+    "schedule": "schedule",
+    "criteria": "criteria",
+    "elevation": "rise",
+    "phase": "phase",
+}
+
+
+@dataclass
+class Layout:
+    """The columns under one header. A field with several takes, in each row, the one filled."""
+
+    columns: list[Column]
+    by_field: dict[str, list[Column]]
+    tag_columns: list[Column]
+    tag_separator: str
+    is_export: bool
+
+
+def is_export(headings: tuple[Heading, ...]) -> bool:
+    """Pipesizer's own lists need no guesswork, and no remembered choice applies to them."""
+    return (f"{RESULT_PREFIX}Status",) in headings
+
+
+def lay_out(
+    headings: tuple[Heading, ...], given: ListMapping, remembered: ListMapping, found: LineList
+) -> Layout:
+    own = is_export(headings)
+    if own:
+        remembered = ListMapping()
+    columns = _columns(headings)
+    for mapping in (remembered, given):
+        for name, choice in mapping.columns.items():
+            if column := find_column(columns, name, by_letter=mapping is given):
+                _choose(column, choice, headings[column.index], mapping is given, found)
+    _find_unit_columns(columns, headings)
+    joining = given if "tag_columns" in given.model_fields_set else remembered
+    named = [find_column(columns, name, joining is given) for name in joining.tag_columns]
+    joined = [column for column in named if column] if all(named) else []
+    if not joined and not any(c.use == "tag" and c.source != "header" for c in columns):
+        joined = [] if own else _tag_group(columns, headings)
+    by_field = _best_columns(columns, found, has_tag=bool(joined))
+    tag_columns = joined or by_field.get("tag", [])
+    by_field.pop("tag", None)
+    for column in tag_columns if len(tag_columns) > 1 else ():
+        column.in_tag = True
+    if not own:
+        _ask_about_likely_columns(columns, by_field, found)
+    return Layout(columns, by_field, tag_columns, joining.tag_separator, own)
+
+
+def find_column(columns: list[Column], name: str, by_letter: bool = True) -> Column | None:
+    key = header_key(name)
+    matches = [column for column in columns if header_key(column.header) == key]
+    matches.sort(key=lambda column: column.header != name)
+    matches += [column for column in columns if by_letter and column.letter == name]
+    return matches[0] if matches else None
+
+
+def _columns(headings: tuple[Heading, ...]) -> list[Column]:
+    columns = []
+    seen: Counter[str] = Counter()
+    for index, heading in enumerate(headings):
+        header = " ".join(heading) or f"Column {column_letter(index)}"
+        prefix = CUSTOM_PREFIX if header.startswith(CUSTOM_PREFIX) else ""
+        name = header.removeprefix(prefix)[:_LONGEST_HEADER]
+        seen[prefix + name] += 1
+        if seen[prefix + name] > 1:
+            name = f"{name[: _LONGEST_HEADER - 6]} ({column_letter(index)})"
+        is_result = header.startswith(RESULT_PREFIX)
+        meaning = None if prefix or is_result else understand(heading)
+        use = meaning.field if meaning else IGNORE if is_result else CUSTOM
+        unit = meaning.unit if meaning else ""
+        column = Column(index, prefix + name, meaning, use, unit, custom_name=name)
+        column.has_heading = bool(heading)
+        columns.append(column)
+    return columns
+
+
+def _choose(
+    column: Column, choice: ColumnChoice, heading: Heading, is_given: bool, found: LineList
+) -> None:
+    column.source = "mapping" if is_given else "remembered"
+    if choice.field and choice.field != column.use:
+        column.use = choice.field
+        column.unit = unit_in(heading, column.use) if column.use in LINE_FIELDS else ""
+    if not choice.unit or choice.unit == column.unit or choice.field in (CUSTOM, IGNORE):
+        return
+    if unit := column.use in LINE_FIELDS and unit_for(column.use, choice.unit):
+        column.unit = unit
+    elif column.use in LINE_FIELDS:
+        label = LINE_FIELDS[column.use].label.lower()
+        message = f"The mapping gives '{choice.unit}' for {column}, which is no unit of {label}."
+        found.ask(Question("unit", message, column.header))
+        column.unit = ""
+    else:
+        message = f"The mapping gives a unit for {column}; say which field it is too."
+        found.ask(Question("column", message, column.header))
+
+
+def _find_unit_columns(columns: list[Column], headings: tuple[Heading, ...]) -> None:
+    """A column called Unit or Flow unit, just after a quantity that has none."""
+    for before, column in pairwise(columns):
+        words = words_of(" ".join(headings[column.index])[:_LONGEST_HEADER])
+        is_quantity = before.use in LINE_FIELDS and LINE_FIELDS[before.use].measure
+        is_for_it = "unit" in words and words - {"unit"} <= words_of(before.header)
+        if is_quantity and is_for_it and not before.unit and column.source == "header":
+            before.unit_column, column.use = column.index, UNIT
+
+
+def _tag_group(columns: list[Column], headings: tuple[Heading, ...]) -> list[Column]:
+    """The columns under one "Line number", unless the whole number has a column too."""
+
+    def is_tag(heading: Heading) -> bool:
+        meaning = understand(heading)
+        return meaning is not None and meaning.field == "tag" and meaning.rank < 1
+
+    if any(is_tag(heading[-1:]) for heading in headings):
+        return []
+    group = [column for column in columns if is_tag(headings[column.index][:1])]
+    return group if len(group) > 1 else []
+
+
+def _best_columns(columns: list[Column], found: LineList, has_tag: bool) -> dict[str, list[Column]]:
+    rivals: dict[str, list[Column]] = {}
+    for column in columns:
+        if column.use in LINE_FIELDS:
+            rivals.setdefault(column.use, []).append(column)
+    by_field = {}
+    for name, all_columns in rivals.items():
+        rank = min(map(_rank, all_columns))
+        best = [column for column in all_columns if _rank(column) == rank]
+        field = LINE_FIELDS[name]
+        if name == "tag" and has_tag:
+            best = []
+        elif not (field.measure or field.sizing or (name == "tag" and rank < 0)):
+            best = best[:1]
+        for column in all_columns:
+            if column not in best:
+                column.use, column.unit = CUSTOM, ""
+        if rank >= STAND_IN or "equivalent" in words_of(best[0].header if best else ""):
+            found.tell(
+                sentence(
+                    f"{best[0]} is used as the {field.label.lower()}, for want of a better one"
+                )
+            )
+        by_field[name] = best
+    return by_field
+
+
+def _rank(column: Column) -> float:
+    if column.source != "header" or column.detected is None:
+        return -2 if column.source == "mapping" else -1
+    return column.detected.rank
+
+
+def _ask_about_likely_columns(
+    columns: list[Column], by_field: dict[str, list[Column]], found: LineList
+) -> None:
+    for column in columns:
+        if column.use != CUSTOM or column.source != "header" or column.in_tag:
+            continue
+        words = words_of(column.header)
+        if words & (OTHER_SUBJECTS | {"design", "test", "drop"}):
+            continue
+        for word, name in _LOOKS_LIKE.items():
+            if word in words and name not in by_field:
+                label = LINE_FIELDS[name].label.lower()
+                message = (
+                    f"{column} is kept as a custom field; if it is the {label}, map it to {name}"
+                )
+                found.ask(Question("column", sentence(message), column.header, blocking=False))
+                break

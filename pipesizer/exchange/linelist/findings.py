@@ -1,0 +1,140 @@
+"""What reading a list gives: its rows, and all that should be said about how they were read."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from calcs.sizing.fields import LINE_FIELDS
+from pipesizer.exchange.linelist.headings import Meaning
+from pipesizer.exchange.linelist.mapping import ListMapping
+from pipesizer.exchange.tables.grid import column_letter
+
+Topic = Literal["unit", "decimal-mark", "column", "tag", "duplicate", "sheets"]
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that a mapping must settle. Unless `blocking`, the list can be used meanwhile.
+
+    With `in_rows`, the rows that it concerns carry it as a fault, and the others are sound.
+    """
+
+    topic: Topic
+    message: str
+    column: str = ""
+    blocking: bool = True
+    in_rows: bool = False
+
+
+@dataclass(eq=False)
+class Column:
+    """`use` is a field, "custom", "ignore", or "unit" for a column of another's units."""
+
+    index: int
+    header: str
+    detected: Meaning | None
+    use: str = ""
+    unit: str = ""
+    source: Literal["header", "mapping", "remembered"] = "header"
+    custom_name: str = ""
+    unit_column: int | None = None
+    in_tag: bool = False
+    has_heading: bool = True
+    samples: list[str] = field(default_factory=list)
+
+    @property
+    def letter(self) -> str:
+        return column_letter(self.index)
+
+    @property
+    def phase(self) -> str:
+        return self.detected.phase if self.detected and self.detected.field == self.use else ""
+
+    def __str__(self) -> str:
+        return f"column {self.letter} '{self.header}'"
+
+    def as_json(self) -> dict[str, Any]:
+        keys = ("letter", "header", "unit", "source", "in_tag", "samples")
+        return {"field": self.use} | {key: getattr(self, key) for key in keys}
+
+
+@dataclass(slots=True)
+class Row:
+    """A line as the file gives it. A blank text means that the file's cell is empty.
+
+    `faults` are what stops it being used at all. `fallbacks` fill only fields that have no value.
+    `typed` is set in an exported list: its cells as they stand, where reading changed them.
+    """
+
+    number: int
+    sheet: str
+    columns: dict[str, Column]
+    fields: dict[str, str] = field(default_factory=dict)
+    custom: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)
+    faults: tuple[str, ...] = ()
+    is_in_doubt: bool = False
+    fallbacks: dict[str, str] = field(default_factory=dict)
+    typed: dict[str, str] | None = None
+
+    @property
+    def tag(self) -> str:
+        return self.fields.get("tag", "")
+
+    @property
+    def where(self) -> str:
+        return f"row {self.number} of sheet '{self.sheet}'" if self.sheet else f"row {self.number}"
+
+    @property
+    def all_fields(self) -> dict[str, str]:
+        return {name: text for name, text in (self.fallbacks | self.fields).items() if text}
+
+    def doubt(self, question: str) -> None:
+        self.faults += (question,)
+        self.is_in_doubt = True
+
+    def reject(self, cause: str) -> None:
+        self.faults += (sentence(f"{self.where} {cause}"),)
+
+    def place(self, name: str) -> str:
+        column = f", {self.columns[name]}" if name in self.columns else ""
+        return f"{LINE_FIELDS[name].label} ({self.where}{column})"
+
+    def places(self) -> dict[str, str]:
+        """For the fields that can be at fault in sizing."""
+        return {name: self.place(name) for name in self.columns if LINE_FIELDS[name].sizing}
+
+    def note(self, name: str, message: str) -> None:
+        earlier = f"{self.notes[name]} " if name in self.notes else ""
+        self.notes[name] = f"{earlier}{self.place(name)}: {message}."
+
+
+@dataclass
+class LineList:
+    """`skipped` names rows that hold no line. `mapping` is the given one, by header."""
+
+    rows: list[Row] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    all_sheets: list[str] = field(default_factory=list)
+    header_row: int = 0
+    mapping: ListMapping = field(default_factory=ListMapping)
+
+    def ask(self, question: Question) -> None:
+        if question not in self.questions:
+            self.questions.append(question)
+
+    def tell(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def some(names: list[str], most: int = 8) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

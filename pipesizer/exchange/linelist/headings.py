@@ -1,0 +1,188 @@
+"""What one column's heading means. A heading is its cells in the header rows, top first."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from calcs.sizing.fields import LINE_FIELDS
+from pipesizer.exchange.linelist.spellings import bare_unit, dimension_of, unit_for
+from pipesizer.exchange.linelist.vocabulary import (
+    FILLER_OF_QUANTITIES,
+    FILLER_OF_TEXT,
+    MODIFIERS,
+    OTHER_SUBJECTS,
+    PHRASES,
+    QUALIFIERS,
+    SYMBOLS,
+    Words,
+    words_of,
+)
+
+Heading = tuple[str, ...]
+
+_LONGEST_HEADING = 150
+_BOUNDARY = re.compile(r"^|(?<=[\s_,:/-])(?=\S)|(?=[(\[{°º])|(?<=[a-z])(?=[A-Z])")
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_STANDARD_STATE = re.compile(r"(?i)(@|\bat\b) ?(1[56]|20|60|std|stp|ntp|standard)")
+_SHARED_NAMES = "tag pipe_class current_size fluid pid service area length pressure temperature"
+_TOLD_BY_UNIT = ("flow", "density", "viscosity")
+# From this rank on, a column is used only for want of a better one, and the reader says so.
+STAND_IN = 4
+
+
+class Meaning(NamedTuple):
+    """Of several columns for a field, that of lowest `rank` is used.
+
+    `strange_unit` is what stands where the unit should; `phase` is set for "Liquid density".
+    """
+
+    field: str
+    rank: float = 0
+    unit: str = ""
+    strange_unit: str = ""
+    phase: str = ""
+
+
+@lru_cache(maxsize=8192)
+def understand(heading: Heading) -> Meaning | None:
+    if not heading or sum(map(len, heading)) > _LONGEST_HEADING:
+        return None
+    meaning = _with_unit(heading) or _without_unit(heading) or _by_unit_alone(heading)
+    if meaning and meaning.field in _TOLD_BY_UNIT and _STANDARD_STATE.search(" ".join(heading)):
+        if meaning.field == "flow":
+            return _at_standard_state(meaning)
+        return meaning._replace(rank=meaning.rank + STAND_IN)
+    return meaning
+
+
+def is_group_name(text: str) -> bool:
+    """Such as "Design conditions" or "Insulation", which changes what the names under it mean."""
+    words = words_of(text[:_LONGEST_HEADING]) - FILLER_OF_QUANTITIES - {"heat"}
+    return bool(words) and words <= QUALIFIERS | OTHER_SUBJECTS | MODIFIERS
+
+
+def _unit_splits(heading: Heading) -> Iterator[tuple[Heading, str]]:
+    """Each way to take something that may be a unit out of the heading."""
+    for at in reversed(range(len(heading))):
+        part = heading[at]
+        cuts = [(found.start(), len(part)) for found in _BOUNDARY.finditer(part)]
+        cuts += [found.span() for found in _BRACKETS.finditer(part)]
+        cuts += [found.span() for found in re.finditer(r"\S+(?= ?@)", part)]
+        for start, end in cuts:
+            rest = f"{part[:start]} {part[end:]}"
+            yield (*heading[:at], rest, *heading[at + 1 :]), part[start:end]
+
+
+def _with_unit(heading: Heading) -> Meaning | None:
+    for names, text in _unit_splits(heading):
+        named = _named(names, has_unit=True)
+        if named and (unit := unit_for(named.field, text)):
+            return _modified(named._replace(unit=unit), frozenset().union(*map(words_of, names)))
+    return None
+
+
+def _modified(meaning: Meaning, words: Words) -> Meaning:
+    if dimension_of(meaning.field, meaning.unit) == "pressure":
+        for word in ("gauge", "absolute"):
+            if word in words and (unit := unit_for(meaning.field, meaning.unit + word[0])):
+                return meaning._replace(unit=unit)
+    return _at_standard_state(meaning) if "standard" in words else meaning
+
+
+def _at_standard_state(meaning: Meaning) -> Meaning:
+    """A "standard flow" in m³/h may be Nm³/h, Sm³/h or a liquid's volume: that must be asked."""
+    if dimension_of(meaning.field, meaning.unit) == "volume_flow":
+        return Meaning("flow", meaning.rank + 1, strange_unit=f"standard {meaning.unit}")
+    return meaning._replace(rank=meaning.rank + STAND_IN * (meaning.field == "density"))
+
+
+def _without_unit(heading: Heading) -> Meaning | None:
+    if named := _named(heading, has_unit=False):
+        if named.field == "current_size":
+            words = frozenset().union(*map(words_of, heading))
+            return named._replace(unit="DN" if "dn" in words else "NPS" if "nps" in words else "")
+        lacks_unit = LINE_FIELDS[named.field].measure and not named.unit
+        return named._replace(rank=named.rank + 0.5) if lacks_unit else named
+    # What is left is a name with a remark, or with a unit that is not known.
+    for names, text in _unit_splits(heading):
+        is_aside = _BRACKETS.fullmatch(text.strip()) or re.fullmatch(r"[^\s(]+/\S+", text)
+        if is_aside and (named := _named(names, has_unit=False)):
+            if not LINE_FIELDS[named.field].measure or named.unit:
+                return named._replace(rank=named.rank + 0.5)
+            # An allowable gradient is no pressure drop.
+            if named.field == "available_pressure_drop" and "/" in text:
+                return None
+            return named._replace(rank=named.rank + 1, strange_unit=bare_unit(text))
+    return None
+
+
+def _by_unit_alone(heading: Heading) -> Meaning | None:
+    for names, text in _unit_splits(heading):
+        words = frozenset().union(*map(words_of, names))
+        if len(bare_unit(text)) < 2 or words & (OTHER_SUBJECTS | {"min", "test"}):
+            continue
+        for field in _TOLD_BY_UNIT:
+            is_set_off = not words or _BRACKETS.fullmatch(text.strip()) or "/" in text
+            if is_set_off and (unit := unit_for(field, text)):
+                return _modified(Meaning(field, 3 * STAND_IN, unit), words)
+    return None
+
+
+def _named(heading: Heading, has_unit: bool) -> Meaning | None:
+    """The better of the heading read as one name, and its last part read under the others."""
+    parts = [words for part in heading if (words := words_of(part))]
+    if not parts:
+        return None
+    leaf, above = parts[-1], frozenset().union(*parts[:-1])
+    whole = _look_up(leaf | above, has_unit)
+    if not above:
+        return whole
+    alone = _look_up(leaf, has_unit)
+    if not alone or LINE_FIELDS[alone.field].measure or alone.field == "fluid":
+        alone = _look_up(leaf | (above & (QUALIFIERS | MODIFIERS)), has_unit)
+    is_short = len(leaf - QUALIFIERS) == 1 or above & {"from", "to"}
+    if alone and is_short and above & OTHER_SUBJECTS and alone.field in _SHARED_NAMES.split():
+        alone = None
+    return whole if whole and (not alone or whole.field != alone.field) else alone
+
+
+def _look_up(words: Words, has_unit: bool) -> Meaning | None:
+    for plain in (words, words - FILLER_OF_TEXT, words - FILLER_OF_TEXT - {"operating", "design"}):
+        if plain in PHRASES and (plain is words or not LINE_FIELDS[PHRASES[plain][0]].measure):
+            return Meaning(*PHRASES[plain])
+    name = words - FILLER_OF_QUANTITIES - QUALIFIERS - MODIFIERS
+    if "vapour" in words and "pressure" in name:
+        name |= {"vapour"}
+    found = PHRASES.get(words - FILLER_OF_QUANTITIES) or PHRASES.get(name)
+    if len(name) == 1 and (field := SYMBOLS.get(min(name))) and (has_unit or words & QUALIFIERS):
+        found = field, 1, ""
+    if not found or not LINE_FIELDS[found[0]].measure:
+        return None
+    phase = "liquid" if "liquid" in words else "gas" if words & {"vapour", "gas", "steam"} else ""
+    meaning = Meaning(*found, phase=phase if found[0] in _TOLD_BY_UNIT else "")
+    return _qualified(meaning, words)
+
+
+def _qualified(meaning: Meaning, words: Words) -> Meaning | None:
+    field = meaning.field
+    if "min" in words and "max" not in words:
+        return None
+    if "test" in words:
+        return meaning._replace(field="test_pressure") if field.endswith("pressure") else None
+    if "design" in words and field in ("pressure", "temperature"):
+        return meaning._replace(field=f"design_{field}")
+    if field in ("flow", "pressure", "temperature", "density", "viscosity"):
+        behind = STAND_IN + 1 if "max" in words else STAND_IN if "design" in words else 0
+        return meaning._replace(rank=meaning.rank + behind)
+    return meaning
+
+
+def unit_in(heading: Heading, field: str) -> str:
+    """The unit that the heading gives, once its field is known from elsewhere."""
+    splits = _unit_splits(tuple(part[-_LONGEST_HEADING:] for part in heading))
+    for names, text in splits:
+        # A heading that is only T or F is a name.
+        if (len(text) > 1 or any(map(str.strip, names))) and (unit := unit_for(field, text)):
+            return _modified(Meaning(field, 0, unit), words_of(" ".join(names))).unit
+    return ""

@@ -1,0 +1,116 @@
+"""Lists that give a field in several columns: by mass and by volume, or for liquid and vapour."""
+
+import math
+import re
+from contextlib import suppress
+
+from calcs.sizing.cells import parse_phase, placeholder
+from calcs.sizing.fields import LINE_FIELDS
+from calcs.units.fields import read_measure
+from calcs.units.parse import Quantity, QuantityError
+from calcs.units.table import ATMOSPHERE
+from pipesizer.exchange.linelist.findings import Column, Row
+from pipesizer.exchange.linelist.values import Value
+
+Candidate = tuple[Column, Value]
+
+_AIR_KG_KMOL = 28.9647
+_LIGHTEST_GAS_GRAVITY = 0.065
+_THICKEST_GAS_PA_S = 4e-5
+# A mass flow needs no conditions to go with it.
+_PREFERRED = ("mass_flow", "viscosity")
+
+
+def quantity_of(name: str, text: str) -> Quantity | None:
+    measure = LINE_FIELDS[name].measure
+    with suppress(QuantityError):
+        return read_measure(text, measure, "any") if measure and text else None
+    return None
+
+
+def stated_phase(row: Row) -> str:
+    with suppress(QuantityError):
+        return parse_phase(row.fields.get("phase", "")).replace("steam", "gas")
+    return ""
+
+
+def flowing_phase(row: Row, flows: list[Candidate]) -> str:
+    """A row with both a liquid flow and a vapour flow is two-phase, whatever else it says."""
+    flowing = {
+        column.phase
+        for column, value in flows
+        if column.phase and (flow := quantity_of("flow", value.text)) and flow.value
+    }
+    if len(flowing) > 1:
+        row.fields["phase"] = "two-phase"
+        return "two-phase"
+    if flowing and not row.fields.get("phase"):
+        row.fields["phase"] = min(flowing)
+    return min(flowing) if flowing else stated_phase(row)
+
+
+def choose_value(
+    name: str, candidates: list[Candidate], phase: str
+) -> tuple[Column, Value, Column | None]:
+    """The column to use, its value, and another column that contradicts it."""
+    if phase in ("liquid", "gas"):
+        fitting = [one for one in candidates if one[0].phase in ("", phase)]
+        if not fitting:
+            return candidates[0][0], Value(""), None
+        candidates = fitting
+
+    def order(candidate: Candidate) -> tuple[bool, ...]:
+        text = candidate[1].text
+        quantity = quantity_of(name, text)
+        is_nothing = name == "flow" and quantity is not None and not quantity.value
+        is_preferred = quantity is not None and quantity.dimension in _PREFERRED
+        return not text, bool(placeholder(text)), is_nothing, not is_preferred
+
+    (column, value), *others = sorted(candidates, key=order)
+    rivals = (
+        other[0]
+        for other in others
+        if not any(order(other)[:3]) and _differ(name, value.text, other[1].text)
+    )
+    return column, value, None if phase == "two-phase" else next(rivals, None)
+
+
+def _differ(name: str, first: str, second: str) -> bool:
+    """Beyond the rounding of one value shown in two units."""
+    if name == "current_size":
+        return False
+    one, other = quantity_of(name, first), quantity_of(name, second)
+    if one is None or other is None:
+        return first.casefold() != second.casefold()
+    if {one.dimension, other.dimension} == {"gauge_pressure", "absolute_pressure"}:
+        gauge, absolute = (one, other) if one.dimension == "gauge_pressure" else (other, one)
+        return not math.isclose(gauge.value + ATMOSPHERE, absolute.value, rel_tol=0.2)
+    is_close = math.isclose(one.value, other.value, rel_tol=0.005 if "temp" in name else 0.05)
+    return one.dimension == other.dimension and not is_close
+
+
+def check_gas_gravity(row: Row) -> None:
+    """A gas's specific gravity is against air, and so gives its molar mass, not its density."""
+    text = row.fields.get("density", "")
+    density = quantity_of("density", text) if text[-2:].upper() == "SG" else None
+    if density is None or density.value / 1000 < _LIGHTEST_GAS_GRAVITY or not _is_gas(row):
+        return
+    molar_mass = f"{density.value / 1000 * _AIR_KG_KMOL:.4g} kg/kmol"
+    row.fields["density"] = ""
+    if not row.fields.get("molar_mass"):
+        row.fields["molar_mass"] = molar_mass
+    row.notes["molar_mass"] = (
+        f"{row.place('density')}: for a gas, {text} is taken as relative to air ({molar_mass})."
+    )
+    if not stated_phase(row):
+        row.fields["phase"] = "gas"
+
+
+def _is_gas(row: Row) -> bool:
+    if phase := stated_phase(row):
+        return phase == "gas"
+    viscosity = quantity_of("viscosity", row.fields.get("viscosity", ""))
+    if viscosity and viscosity.dimension == "viscosity":
+        return viscosity.value < _THICKEST_GAS_PA_S
+    name = row.fields.get("fluid", "").casefold()
+    return bool(re.search(r"\b(gas|air|steam|vapou?r)$", name)) and "liq" not in name

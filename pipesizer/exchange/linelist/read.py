@@ -1,0 +1,238 @@
+"""The way in: from a file's bytes to its lines."""
+
+import re
+
+from calcs.catalogue.lookup import name_key
+from calcs.errors import InputError
+from calcs.model import unknown_name
+from calcs.sizing.fields import LINE_FIELDS
+from calcs.sizing.identity import line_key, plain_tag
+from pipesizer.exchange.linelist.body import Block, cell_at, fill_merged_cells, split_blocks
+from pipesizer.exchange.linelist.columns import Layout, find_column, lay_out
+from pipesizer.exchange.linelist.decimals import DecimalMarks
+from pipesizer.exchange.linelist.findings import LineList, Question, Row, sentence, some
+from pipesizer.exchange.linelist.header import Header, HeaderFinder, filled
+from pipesizer.exchange.linelist.mapping import RENAMED, ListMapping, header_key
+from pipesizer.exchange.linelist.rows import LONGEST_TAG, BlockReader
+from pipesizer.exchange.tables.grid import MOST_ROWS, Grid, cell_text, too_many_rows
+from pipesizer.exchange.tables.read import read_tables
+
+_SET_ASIDE = re.compile(
+    r"(?i)\b(old|deleted|removed|void|superseded|obsolete|previous|backup|copy|example|sample|"
+    r"template|legend|notes?|archive)\b|\(\d\)$"
+)
+_MOST_QUESTIONS = 200
+
+
+def read_line_list(
+    data: bytes, given: ListMapping | None = None, remembered: ListMapping | None = None
+) -> LineList:
+    """Raises InputError only where nothing can be read; the rest is in the answer's questions."""
+    given, remembered = given or ListMapping(), remembered or ListMapping()
+    grids = read_tables(data, given.encoding)
+    found = LineList(all_sheets=[grid.name for grid in grids if grid.name])
+    mapped = {
+        header_key(name)
+        for mapping in (remembered, given)
+        for name in (*mapping.columns, *mapping.tag_columns)
+    }
+    sheets = _choose_sheets(grids, mapped, given, found)
+    found.sheets = [grid.name for grid, _, _ in sheets if grid.name]
+    found.header_row = sheets[0][2].top + 1
+    for grid, finder, header in sheets:
+        _read_sheet(grid, finder, header, given, remembered, found)
+    _check_mapping(found, given)
+    if not found.rows and not any(question.blocking for question in found.questions):
+        raise InputError.at(
+            "file", f"has a header in row {found.header_row}, but no lines under it"
+        )
+    _settle_duplicates(found, given)
+    if used := [str(column) for column in found.columns if column.source == "remembered"]:
+        found.tell(f"The project's remembered mapping is used for {some(used)}.")
+    return found
+
+
+def _choose_sheets(
+    grids: list[Grid], mapped: set[str], given: ListMapping, found: LineList
+) -> list[tuple[Grid, HeaderFinder, Header]]:
+    for name in given.sheets:
+        if name not in found.all_sheets:
+            raise InputError.at("mapping.sheets", unknown_name("sheet", name, found.all_sheets))
+    sheets, unknown = [], []
+    for grid in grids:
+        if given.sheets and grid.name not in given.sheets:
+            continue
+        finder = HeaderFinder(grid, mapped)
+        if given.header_row and given.header_row <= len(grid.rows):
+            header: Header | None = finder.around(given.header_row - 1, given.header_row - 1)
+        else:
+            header = None if given.header_row else finder.first()
+        if header:
+            sheets.append((grid, finder, header))
+        elif given.header_row:
+            continue
+        else:
+            unknown.append((grid, finder, finder.widest()))
+    if not sheets and not unknown:
+        raise InputError.at("mapping.header_row", f"the file has no row {given.header_row}")
+    if given.sheets:
+        return sheets + unknown
+    if not sheets:
+        return [max(unknown, key=lambda sheet: len(sheet[0].rows))]
+    with_rows = [one for one in sheets if any(map(any, one[0].rows[one[2].bottom + 1 :]))] or sheets
+    shown = [one for one in with_rows if not one[0].hidden] or with_rows
+    current = [one for one in shown if not _SET_ASIDE.search(one[0].name)]
+    if max((one[2].score for one in current), default=0) < 0.6 * max(one[2].score for one in shown):
+        current = shown
+    best = max(header.score for _, _, header in current)
+    chosen = [one for one in current if one[2].score >= 0.85 * best]
+    if len(chosen) > 1:
+        found.tell(f"The sheets {_sheet_names(chosen)} are read as one list.")
+    if left := [one for one in sheets if not any(one is other for other in chosen)]:
+        message = f"Not read, though it may hold lines: sheet {_sheet_names(left)}."
+        found.ask(Question("sheets", f"{message} Name the sheets in the mapping.", blocking=False))
+    return chosen
+
+
+def _sheet_names(sheets: list[tuple[Grid, HeaderFinder, Header]]) -> str:
+    return some([f"'{grid.name}'" for grid, _, _ in sheets])
+
+
+def _read_sheet(
+    grid: Grid,
+    finder: HeaderFinder,
+    header: Header,
+    given: ListMapping,
+    remembered: ListMapping,
+    found: LineList,
+) -> None:
+    width = max(map(len, grid.rows))
+
+    def layout_of(one: Header) -> Layout:
+        # Cells with no heading are kept too.
+        headings = one.headings + ((),) * (width - len(one.headings))
+        return lay_out(headings, given, remembered, found)
+
+    for notice in grid.notices:
+        found.tell(notice)
+    blocks = split_blocks(grid, header, finder, layout_of)
+    if len(found.rows) + sum(len(block.lines) for block in blocks) > MOST_ROWS:
+        raise too_many_rows()
+    if blocks[0].layout.is_export:
+        remembered = ListMapping()
+    fill_merged_cells(grid, blocks)
+    marks = _decimal_marks(grid, blocks, given, remembered)
+    names = {
+        name: {
+            name_key(typed): meant
+            for mapping in (remembered, given)
+            for typed, meant in getattr(mapping, key).items()
+        }
+        for name, key in RENAMED.items()
+    }
+    rows: list[Row] = []
+    for block in blocks:
+        rows += BlockReader(grid, block, marks, names, found).read()
+        _report_block(grid, block, found)
+    found.rows += sorted(rows, key=lambda row: row.number)
+    if hidden := [str(row.number) for row in rows if row.number - 1 in grid.hidden_rows]:
+        found.tell(f"Hidden rows of sheet '{grid.name}' are read too: {some(hidden)}.")
+
+
+def _decimal_marks(
+    grid: Grid, blocks: list[Block], given: ListMapping, remembered: ListMapping
+) -> DecimalMarks:
+    marks = DecimalMarks(grid.separator, given.decimal_mark, remembered.decimal_mark)
+    for block in blocks:
+        for column in block.layout.columns:
+            if column.use in LINE_FIELDS and LINE_FIELDS[column.use].measure:
+                marks.count(
+                    column.index, (cell_at(grid.rows[at], column.index) for at in block.lines)
+                )
+    return marks
+
+
+def _report_block(grid: Grid, block: Block, found: LineList) -> None:
+    known = {column.header for column in found.columns}
+    found.columns += [
+        column
+        for column in block.layout.columns
+        if column.header not in known and (column.samples or column.has_heading)
+    ]
+    sheet = f" of sheet '{grid.name}'" if len(found.sheets) > 1 else ""
+    for at in sorted(block.others):
+        text = " | ".join(map(cell_text, filled(grid.rows[at])[:4]))[:80]
+        found.skipped.append(f"Row {at + 1}{sheet}: {text}")
+    if not block.layout.tag_columns:
+        headers = some([f"'{c.header[:40]}'" for c in block.layout.columns if c.has_heading])
+        message = (
+            f"No column of line numbers was found among {headers}. The list needs a header row "
+            "and one line in each row under it; head a column Line No, or map one to tag."
+        )
+        found.ask(Question("tag", message))
+
+
+def _check_mapping(found: LineList, given: ListMapping) -> None:
+    """A name that matches no column is a slip, not something to pass over."""
+    headers = {}
+    for name in (*given.columns, *given.tag_columns):
+        if column := find_column(found.columns, name):
+            headers[name] = column.header
+        elif len(found.questions) < _MOST_QUESTIONS:
+            cause = unknown_name("column", name, [column.header for column in found.columns])
+            found.ask(Question("column", f"In the mapping, {cause}."))
+    update: dict[str, object] = {
+        "columns": {headers.get(name, name): choice for name, choice in given.columns.items()}
+    }
+    if given.tag_columns:
+        update["tag_columns"] = [headers.get(name, name) for name in given.tag_columns]
+    found.mapping = given.model_copy(update=update)
+
+
+def _settle_duplicates(found: LineList, given: ListMapping) -> None:
+    by_tag: dict[str, list[Row]] = {}
+    for row in found.rows:
+        if row.tag:
+            by_tag.setdefault(row.tag if row.typed is not None else plain_tag(row.tag), []).append(
+                row
+            )
+    dropped: set[int] = set()
+    for rows in by_tag.values():
+        if len(rows) == 1:
+            continue
+        places = (
+            some([row.where for row in rows])
+            if len(rows) > 2
+            else f"{rows[0].where} and {rows[1].where}"
+        )
+        said = f"line {rows[0].tag[:LONGEST_TAG]} is a duplicate: it is in {places}"
+        if given.duplicates == "refuse":
+            message = sentence(f"{said}. Correct the file, or say in the mapping which to keep")
+            if len(found.questions) < _MOST_QUESTIONS:
+                found.ask(Question("duplicate", message, in_rows=True))
+            for row in rows:
+                row.doubt(message)
+        elif given.duplicates == "number":
+            for count, row in enumerate(rows[1:], start=2):
+                row.fields["tag"] = f"{row.tag[: LONGEST_TAG - 10]} ({count})"
+                row.note("tag", said)
+        else:
+            kept = rows[0 if given.duplicates == "first" else -1]
+            kept.note("tag", f"{said}; this one is used")
+            dropped |= {id(row) for row in rows if row is not kept}
+    found.rows = [row for row in found.rows if id(row) not in dropped]
+    if given.duplicates == "number":
+        _settle_duplicates(found, given.model_copy(update={"duplicates": "refuse"}))
+    else:
+        _tell_of_like_numbers(found)
+
+
+def _tell_of_like_numbers(found: LineList) -> None:
+    first: dict[str, Row] = {}
+    pairs = []
+    for row in found.rows:
+        other = first.setdefault(line_key(row.tag[:LONGEST_TAG]), row)
+        if other is not row and plain_tag(other.tag) != plain_tag(row.tag):
+            pairs.append(f"{other.tag} ({other.where}) and {row.tag} ({row.where})")
+    if pairs:
+        found.tell(f"These differ only in size, and are kept as separate lines: {some(pairs)}.")

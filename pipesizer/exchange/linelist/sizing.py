@@ -1,0 +1,70 @@
+"""Sizing a list that has been read, with no project."""
+
+from typing import Any
+
+from calcs.basis import Basis
+from calcs.context import Context
+from calcs.sizing.cells import hold_reason
+from calcs.sizing.fields import LINE_FIELDS
+from calcs.sizing.lines import LineResolver, ResolvedLine, Unsizable, line_summary, size_lines
+from calcs.units.display import Display
+from pipesizer.exchange.linelist.findings import LineList, Row, sentence, some
+from pipesizer.exchange.linelist.spellings import dimension_of
+from pipesizer.exchange.linelist.table import LineTable, Listed
+from pipesizer.exchange.workbook import Sheet
+
+_BATCH = 2000
+
+
+def reading_notices(found: LineList, basis: Basis) -> list[str]:
+    """How the file was read, including what its plain bar or psi means under `basis`."""
+    plain = [
+        sentence(
+            f"{column} is in plain {column.unit}, taken as {basis.plain_pressure} pressure as the "
+            "design basis says"
+        )
+        for column in found.columns
+        if column.use in LINE_FIELDS
+        and LINE_FIELDS[column.use].measure == "point_pressure"
+        and dimension_of(column.use, column.unit) == "pressure"
+    ]
+    return found.notices + plain
+
+
+def list_messages(found: LineList, basis: Basis) -> list[str]:
+    messages = [question.message for question in found.questions] + reading_notices(found, basis)
+    if found.skipped:
+        messages.append(f"Passed over, as no line: {some([f'[{row}]' for row in found.skipped])}.")
+    return messages
+
+
+def size_rows(rows: list[Row], context: Context) -> list[dict[str, Any]]:
+    """The `lines` of `pipesizer size`."""
+    resolver = LineResolver(context)
+    lines = []
+    for start in range(0, len(rows), _BATCH):
+        batch = rows[start : start + _BATCH]
+        resolved = [resolver.resolve(row.all_fields) for row in batch]
+        results = iter(size_lines([line for line in resolved if isinstance(line, ResolvedLine)]))
+        for row, line in zip(batch, resolved, strict=True):
+            outcome = line if isinstance(line, Unsizable) else next(results)
+            notes = list(row.notes.values())
+            if row.faults:
+                outcome, notes = Unsizable("error", [], outcome.current_nps), [*row.faults, *notes]
+            if hold := hold_reason(row.fields):
+                notes.append(f"On hold: {hold}")
+            places = row.places() if isinstance(outcome, Unsizable) else None
+            lines.append(
+                {"tag": row.tag, "row": row.number}
+                | line_summary(outcome, places, notes)
+                | {"on_hold": bool(hold), "fields": row.all_fields}
+                | {"custom": {name: text for name, text in row.custom.items() if text}}
+            )
+    return lines
+
+
+def sized_sheet(lines: list[dict[str, Any]], display: Display) -> Sheet:
+    table = LineTable(display)
+    for line in lines:
+        table.include(line["fields"], line["custom"])
+    return table.sheet(Listed(line["fields"], line["custom"], line) for line in lines)

@@ -1,0 +1,147 @@
+"""Lines as a table that reads back to the same lines: real numbers, with units in the header."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from calcs.sizing.fields import LINE_FIELDS
+from calcs.units.display import MEASURES, Display
+from calcs.units.parse import tidy
+from calcs.units.table import find_unit
+from pipesizer.exchange.linelist.columns import CUSTOM_PREFIX, RESULT_PREFIX
+from pipesizer.exchange.linelist.headings import understand
+from pipesizer.exchange.linelist.phases import quantity_of
+from pipesizer.exchange.linelist.vocabulary import words_of
+from pipesizer.exchange.tables.grid import cell_text
+from pipesizer.exchange.workbook import Sheet, Value
+
+# Key, heading and measure.
+_RESULTS = (
+    ("status", "Status", None),
+    ("nps", "Size (NPS)", None),
+    ("schedule", "Schedule", None),
+    ("inner_diameter_m", "Inner diameter", "diameter"),
+    ("economic_diameter_m", "Economic diameter", "diameter"),
+    ("velocity_m_s", "Velocity", "velocity"),
+    ("gradient_pa_m", "Friction gradient", "gradient"),
+    ("pressure_drop_pa", "Pressure drop", "pressure"),
+    ("annual_cost", "Yearly cost ({currency})", None),
+    ("annual_saving", "Yearly saving ({currency})", None),
+    ("cost_per", "Costs are per", None),
+    ("governing", "Governed by", None),
+)
+_FLOW_LABELS = {
+    "volume_flow": "Volume flow",
+    "mass_flow": "Mass flow",
+    "molar_flow": "Standard flow",
+}
+_PLAIN_PRESSURE = {"SI": "bar", "US": "psi"}
+_CODES = ("current_size", "adopted_size", "pipe_class", "schedule")
+
+_quantity = lru_cache(maxsize=20_000)(quantity_of)
+
+
+class Listed(NamedTuple):
+    """`result` has the keys of `pipesizer size`, and any that the table is told of."""
+
+    fields: Mapping[str, str]
+    custom: Mapping[str, str]
+    result: Mapping[str, Any]
+
+
+class LineTable:
+    """Show it every line with `include`, then ask for the `sheet`.
+
+    A mass flow cannot be shown as a volume flow without changing the line, so a field has a column
+    for each kind of unit that its lines use.
+    """
+
+    def __init__(self, display: Display, more_results: Mapping[str, str] | None = None) -> None:
+        self._display = display
+        self._results = [
+            *_RESULTS,
+            *((key, name, None) for key, name in (more_results or {}).items()),
+        ]
+        self._used: set[tuple[str, str]] = set()
+        self._custom: dict[str, None] = {}
+
+    def include(self, fields: Mapping[str, str], custom: Iterable[str]) -> None:
+        for name, text in fields.items():
+            if LINE_FIELDS[name].measure and (quantity := _quantity(name, text)):
+                self._used.add((name, _dimension(name, quantity.dimension)))
+        self._custom.update(dict.fromkeys(custom))
+
+    def sheet(self, lines: Iterable[Listed]) -> Sheet:
+        columns = self._columns()
+        headers = [self._header(*column) for column in columns]
+        headers += [name if _is_plain(name) else CUSTOM_PREFIX + name for name in self._custom]
+        for _, name, measure in [*self._results, ("", "Messages", None)]:
+            unit = f" ({self._display.unit(measure)})" if measure else ""
+            headers.append(RESULT_PREFIX + name.format(currency=self._display.currency) + unit)
+        first = {name: at for at, (name, _) in reversed(list(enumerate(columns)))}
+        position = {column: at for at, column in enumerate(columns)}
+        return Sheet("Lines", headers, (self._row(line, first, position) for line in lines))
+
+    def blank_sheet(self) -> Sheet:
+        self._used |= {("flow", "volume_flow"), ("flow", "mass_flow")}
+        return Sheet("Lines", [self._header(*column) for column in self._columns()], [])
+
+    def _columns(self) -> list[tuple[str, str]]:
+        columns = []
+        for name, field in LINE_FIELDS.items():
+            dimensions = MEASURES[field.measure].dimensions if field.measure else ("",)
+            usual = "gauge_pressure" if field.measure == "point_pressure" else dimensions[0]
+            used = [dimension for dimension in dimensions if (name, dimension) in self._used]
+            columns += [(name, dimension) for dimension in used or [usual]]
+        return columns
+
+    def _unit(self, name: str, dimension: str) -> str:
+        if dimension == "pressure" and LINE_FIELDS[name].measure == "point_pressure":
+            return _PLAIN_PRESSURE[self._display.system]
+        return self._display.unit(dimension)
+
+    def _header(self, name: str, dimension: str) -> str:
+        label = _FLOW_LABELS.get(dimension, LINE_FIELDS[name].label)
+        return f"{label} ({self._unit(name, dimension)})" if dimension else label
+
+    def _row(
+        self, line: Listed, first: dict[str, int], position: dict[tuple[str, str], int]
+    ) -> list[Value]:
+        row: list[Value] = [None] * len(position)
+        for name, text in line.fields.items():
+            quantity = _quantity(name, text) if LINE_FIELDS[name].measure else None
+            column = (name, _dimension(name, quantity.dimension)) if quantity else None
+            if quantity and column in position:
+                unit = find_unit(self._unit(*column), (column[1],))
+                assert unit is not None
+                number = unit.from_si(quantity.value)
+                row[position[column]] = tidy(round(number, 8) if unit.offset else number, 11)
+            else:
+                row[first[name]] = _number_or_text(text) if name in _CODES else text
+        row += [line.custom.get(name) for name in self._custom]
+        for key, _, measure in self._results:
+            value = line.result.get(key)
+            if measure and value is not None:
+                value = tidy(self._display.convert(value, measure), 6)
+            row.append(value)
+        row.append(" ".join(line.result.get("messages", ())))
+        return row
+
+
+def _dimension(name: str, dimension: str) -> str:
+    """A vapour pressure is absolute whether or not it says so."""
+    return "absolute_pressure" if name == "vapour_pressure" else dimension
+
+
+def _is_plain(name: str) -> bool:
+    """Whether a custom field's name would be read back as just that."""
+    is_marked = name.startswith((CUSTOM_PREFIX, RESULT_PREFIX))
+    return not (is_marked or understand((" ".join(name.split()),)) or "unit" in words_of(name))
+
+
+def _number_or_text(text: str) -> Value:
+    with suppress(ValueError):
+        if text[0].isdigit() and cell_text(float(text)) == text:
+            return float(text)
+    return text
