@@ -14,6 +14,7 @@ _PORTAL_AREAS = (
     "issues",
     "verification",
     "jobs",
+    "reference",
 )
 
 urlpatterns = [

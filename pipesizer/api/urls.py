@@ -1,3 +1,23 @@
-from django.urls import URLPattern
+from django.urls import include, path, re_path
 
-urlpatterns: list[URLPattern] = []
+from pipesizer.api.schema import Schema
+from pipesizer.api.views import NoSuchRoute
+
+_RESOURCES = (
+    "projects",
+    "lines",
+    "jobs",
+    "calculators",
+    "calculations",
+    "records",
+    "issues",
+    "events",
+    "catalogue",
+    "users",
+)
+
+urlpatterns = [
+    *(path("", include(f"pipesizer.api.resources.{name}")) for name in _RESOURCES),
+    path("schema/", Schema.as_view(), name="api-schema"),
+    re_path("", NoSuchRoute.as_view()),
+]

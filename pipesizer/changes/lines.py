@@ -76,13 +76,20 @@ def save_lines(
     return saved
 
 
-def delete_lines(actor: Actor, project: Project, line_ids: Iterable[int], reason: str = "") -> int:
+def delete_lines(
+    actor: Actor,
+    project: Project,
+    line_ids: Iterable[int],
+    reason: str = "",
+    version: int | None = None,
+) -> int:
     """Their records and events remain."""
     count = 0
     with project_change(actor, project, Role.ENGINEER, reason) as log:
         for ids in batches(line_ids):
             lines = project.lines.filter(pk__in=ids)
             for line in lines:
+                check_version(line.version, version, f"Line {line.tag}")
                 log.add("line.deleted", line.pk, line.tag, before=_snapshot(line))
                 count += 1
             project.calculations.filter(line__in=ids).update(retired=True)

@@ -1,11 +1,10 @@
 """What every view needs: the signed-in actor, a project's frame, paging and form errors."""
 
-from io import BytesIO
 from typing import Any
 
 from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
-from django.http import FileResponse, HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.middleware import HtmxDetails
@@ -14,6 +13,7 @@ from calcs.errors import InputError, Problem
 from pipesizer.accounts.actor import Actor
 from pipesizer.accounts.models import User
 from pipesizer.errors import ConflictError
+from pipesizer.exchange.download import download as download
 from pipesizer.projects.access import role_of
 from pipesizer.projects.models import Project, Role
 
@@ -76,9 +76,3 @@ def show_refusal(form: BaseForm, error: InputError | ConflictError) -> None:
     for problem in error.problems:
         known = problem.field in form.fields
         form.add_error(problem.field if known else None, problem.message if known else str(problem))
-
-
-def download(name: str, data: bytes) -> FileResponse:
-    """Django escapes the name in the header and takes the type from its ending."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in name)
-    return FileResponse(BytesIO(data), as_attachment=True, filename=printable.replace("/", "-"))

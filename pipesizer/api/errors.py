@@ -1,0 +1,66 @@
+"""The one format of every refusal."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, SuspiciousOperation
+from django.http import Http404
+from pydantic import BaseModel, Field
+from rest_framework.exceptions import APIException, ParseError
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from calcs.errors import InputError, NoSolutionError
+from pipesizer.errors import ConflictError
+
+_CODES = {
+    400: "invalid-input",
+    401: "not-authenticated",
+    403: "forbidden",
+    404: "not-found",
+    405: "method-not-allowed",
+    409: "conflict",
+    412: "outdated",
+    415: "unsupported-media-type",
+    429: "too-many-requests",
+}
+
+
+class FieldProblem(BaseModel):
+    field: str = Field(description="A dotted path into the request, or empty for all of it.")
+    message: str
+
+
+class Error(BaseModel):
+    code: str = Field(description="Stable, unlike the words of `message`.")
+    message: str
+    problems: list[FieldProblem]
+    details: dict[str, Any] | None = Field(
+        None, description="Figures that explain impossible physics, such as the largest flow."
+    )
+
+
+def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, InputError):
+        return _refusal(400, str(error), problems=[one._asdict() for one in error.problems])
+    if isinstance(error, NoSolutionError):
+        return _refusal(422, str(error), code=error.code, details=error.details)
+    if isinstance(error, ConflictError):
+        return _refusal(412 if "If-Match" in context["request"].headers else 409, str(error))
+    # The same words whether it does not exist or is another project's.
+    if isinstance(error, Http404):
+        return _refusal(404, "There is nothing at this address, or you are not a member.")
+    if isinstance(error, PermissionDenied):
+        return _refusal(403, str(error))
+    if isinstance(error, SuspiciousOperation):
+        error = ParseError("The request has too many parts, or a malformed one.")
+    if not isinstance(error, APIException):
+        return None
+    # It sets WWW-Authenticate and Retry-After.
+    response = exception_handler(error, context)
+    assert response is not None
+    response.data = _refusal(response.status_code, str(error.detail)).data
+    return response
+
+
+def _refusal(status: int, message: str, **more: Any) -> Response:
+    return Response({"code": _CODES.get(status), "message": message, "problems": []} | more, status)

@@ -1,0 +1,101 @@
+"""The audit trail as a change feed, and the bundle."""
+
+from datetime import datetime
+from typing import Any
+
+from django.http import FileResponse, StreamingHttpResponse
+from django.urls import URLPattern, path
+from pydantic import BaseModel, Field
+from rest_framework.response import Response
+
+from pipesizer.api.parameters import described, listing
+from pipesizer.api.views import AdminView, ProjectView, Request, operation
+from pipesizer.audit import models
+from pipesizer.audit.models import Chain
+from pipesizer.exchange.audit_trail import TRAIL_FORMATS, trail_file
+from pipesizer.exchange.download import MEDIA_TYPES, download
+from pipesizer.projects.models import Project
+from pipesizer.records.record_query import EventFilter, filter_events
+from pipesizer.verification.download import bundle_response
+
+_FILTERS = described(EventFilter)
+
+
+class Person(BaseModel):
+    id: int | None
+    username: str | None
+    name: str
+
+
+class Subject(BaseModel):
+    type: str
+    id: int
+    label: str
+
+
+class Event(BaseModel):
+    id: int = Field(description="Its place in the chain, from 1 with no gaps. `after` takes it.")
+    sequence: int = Field(description="The same number, under its name in the sealed text.")
+    time: datetime
+    actor: Person
+    via: str = Field(description="The way that the change came in, such as portal or api.")
+    action: str = Field(description="The subject's type and a verb, as in `line.changed`.")
+    subject: Subject
+    before: dict[str, Any]
+    after: dict[str, Any]
+    reason: str
+    previous: str = Field(description="The hash of the event before it.")
+    sha256: str
+
+
+def _event(event: models.Event) -> Event:
+    return Event(**event.content, id=event.sequence, sha256=event.sha256)
+
+
+class Events(ProjectView):
+    @operation("events.list", "Follow a project's changes", lists=Event, parameters=_FILTERS)
+    def get(self, request: Request, project: Project) -> Response:
+        """In order. An event never appears before one with a lower id."""
+        return listing(request, filter_events(project.chain, request.query_params), _event)
+
+
+class InstallationEvents(AdminView):
+    @operation(
+        "events.installation",
+        "Follow changes to users and the catalogue",
+        lists=Event,
+        parameters=_FILTERS,
+    )
+    def get(self, request: Request) -> Response:
+        """For administrators."""
+        chain = Chain.objects.get(name=Chain.INSTALLATION)
+        return listing(request, filter_events(chain, request.query_params), _event)
+
+
+def _file(suffix: str) -> URLPattern:
+    class File(ProjectView):
+        @operation(
+            f"events.{suffix}",
+            f"Export the audit trail as {suffix.upper()}",
+            file=MEDIA_TYPES[suffix],
+            parameters=_FILTERS,
+        )
+        def get(self, request: Request, project: Project) -> FileResponse:
+            events = filter_events(project.chain, request.query_params)
+            return download(f"{project.code}-audit-trail.{suffix}", trail_file(events, suffix))
+
+    return path(f"projects/<str:code>/events.{suffix}", File.as_view())
+
+
+class Bundle(ProjectView):
+    @operation("events.bundle", "Export a bundle that verifies by itself", file="application/zip")
+    def get(self, request: Request, project: Project) -> StreamingHttpResponse:
+        return bundle_response(project)
+
+
+urlpatterns = [
+    path("projects/<str:code>/events/", Events.as_view()),
+    *map(_file, TRAIL_FORMATS),
+    path("projects/<str:code>/bundle.zip", Bundle.as_view()),
+    path("events/", InstallationEvents.as_view()),
+]

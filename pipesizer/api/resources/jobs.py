@@ -1,0 +1,176 @@
+"""Background work."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+import django_filters as filters
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from pydantic import BaseModel, Field, create_model
+from rest_framework.response import Response
+
+from calcs.study import StudyInput
+from pipesizer.accounts.models import User
+from pipesizer.api.parameters import described, listing
+from pipesizer.api.shapes import Body, ByKind, Id
+from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operation
+from pipesizer.changes.text import check_json
+from pipesizer.exchange.download import download
+from pipesizer.jobs import models
+from pipesizer.jobs.control import cancel, retry
+from pipesizer.jobs.handler import TITLES
+from pipesizer.jobs.models import JobFile, JobStatus
+from pipesizer.jobs.submit import submit
+from pipesizer.projects.models import Project, Role
+from pipesizer.records.filters import apply
+
+
+class SizingJob(Body):
+    """Size every line that is new or stale."""
+
+    kind: Literal["line-sizing"]
+
+
+class CalculateJob(Body):
+    """Make revisions of these calculations, or of all that are new or stale."""
+
+    kind: Literal["calculate"]
+    calculations: list[Id] | None = Field(None, min_length=1, max_length=900)
+
+
+class VerifyJob(Body):
+    """Check every hash and the chain, and replay the records. A fault fails the job."""
+
+    kind: Literal["verify"]
+    head: str | None = Field(None, max_length=200, description="A head from an earlier print.")
+
+
+class BookJob(Body):
+    """Print the latest revisions as one PDF, or the last approved ones."""
+
+    kind: Literal["calculation-book"]
+    approved: bool = False
+
+
+_STUDY_KEYS: dict[str, Any] = {
+    name: (field.annotation, field)
+    for name, field in StudyInput.model_fields.items()
+    if name not in ("kind", "input")
+}
+StudyJob = create_model(
+    "StudyJob",
+    __base__=Body,
+    __doc__="Vary one input of a stored calculation. The job's `result.study` has the points.",
+    kind=(Literal["study"], ...),
+    calculation=(Id, ...),
+    **_STUDY_KEYS,
+)
+_REQUESTS = ByKind(
+    {
+        "line-sizing": SizingJob,
+        "calculate": CalculateJob,
+        "verify": VerifyJob,
+        "calculation-book": BookJob,
+        "study": StudyJob,
+    }
+)
+
+
+class OutputFile(BaseModel):
+    name: str
+    url: str
+
+
+class Job(BaseModel):
+    id: int
+    project: str
+    kind: str
+    status: JobStatus
+    progress: float = Field(description="From 0 to 1.")
+    message: str = Field(description="What it is doing, or why it failed.")
+    result: dict[str, Any]
+    files: list[OutputFile]
+    started_by: str
+    created: datetime
+    finished: datetime | None
+
+
+class JobFilter(filters.FilterSet):
+    kind = filters.ChoiceFilter(choices=list(TITLES.items()))
+    status = filters.ChoiceFilter(choices=JobStatus.choices)
+
+
+def job_shape(request: Request, job: models.Job) -> Job:
+    outputs = () if job.unfinished else job.files.filter(is_output=True).values_list("pk", "name")
+    address = request.build_absolute_uri(f"/api/v1/jobs/{job.pk}/files/")
+    return Job(
+        id=job.pk,
+        project=job.project.code,
+        kind=job.kind,
+        status=JobStatus(job.status),
+        progress=job.progress,
+        message=job.message,
+        result=job.result,
+        files=[OutputFile(name=name, url=f"{address}{pk}/") for pk, name in outputs],
+        started_by=job.user_name,
+        created=job.created,
+        finished=job.finished,
+    )
+
+
+class Jobs(ProjectView):
+    @operation("jobs.list", "List jobs, newest first", lists=Job, parameters=described(JobFilter))
+    def get(self, request: Request, project: Project) -> Response:
+        jobs = apply(JobFilter(request.query_params, project.jobs.all()))
+        return listing(request, jobs, lambda job: job_shape(request, job))
+
+    @operation("jobs.start", "Start a job", body=_REQUESTS, returns=Job, status=202)
+    def post(self, request: Request, project: Project, wanted: Any) -> Job:
+        """A viewer may verify and print; the other kinds need the engineer role."""
+        given = {key: value for key, value in dict(request.data).items() if value is not None}
+        check_json(given)
+        return job_shape(request, submit(actor_of(request), project, given.pop("kind"), given))
+
+
+class _JobView(RowView):
+    rows = models.Job.objects.all()
+
+
+class OneJob(_JobView):
+    @operation("jobs.read", "Read a job's status and progress", returns=Job)
+    def get(self, request: Request, job: models.Job) -> Job:
+        return job_shape(request, job)
+
+
+class Cancel(_JobView):
+    @operation("jobs.cancel", "Cancel a job", returns=Job, status=202)
+    def post(self, request: Request, job: models.Job) -> Job:
+        """Your own, or anyone's for a manager. What it has already recorded is kept."""
+        return job_shape(request, cancel(actor_of(request), job))
+
+
+class Retry(_JobView):
+    @operation("jobs.retry", "Start a failed or cancelled job again", returns=Job, status=202)
+    def post(self, request: Request, job: models.Job) -> Job:
+        """The answer is a new job."""
+        return job_shape(request, retry(actor_of(request), job))
+
+
+class Output(_JobView):
+    def find(self, user: User, role: Role, **address: Any) -> tuple[Any, ...]:
+        (job,) = super().find(user, role, **address)
+        return (get_object_or_404(job.files, pk=address["file_id"], is_output=True),)
+
+    @operation("jobs.file", "Download what a job made", file="*/*")
+    def get(self, request: Request, file: JobFile) -> FileResponse:
+        return download(file.name, bytes(file.data))
+
+
+urlpatterns = [
+    path("projects/<str:code>/jobs/", Jobs.as_view()),
+    path("jobs/<int:id>/", OneJob.as_view()),
+    path("jobs/<int:id>/cancel/", Cancel.as_view()),
+    path("jobs/<int:id>/retry/", Retry.as_view()),
+    path("jobs/<int:id>/files/<int:file_id>/", Output.as_view()),
+]

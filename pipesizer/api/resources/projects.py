@@ -1,0 +1,224 @@
+"""Projects, their basis and their members."""
+
+from dataclasses import asdict
+from typing import Annotated, Any
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from pydantic import BaseModel, Field, create_model
+from rest_framework.response import Response
+
+from calcs.basis import Basis, read_basis
+from calcs.errors import InputError
+from calcs.model import Model
+from pipesizer.accounts.models import User
+from pipesizer.api.parameters import REASON, expected_version, listing, reason
+from pipesizer.api.shapes import Body
+from pipesizer.api.views import ProjectView, Request, View, actor_of, etag, operation
+from pipesizer.changes.projects import (
+    CODE_PATTERN,
+    checked_basis,
+    create_project,
+    set_basis,
+    set_member,
+    update_project,
+)
+from pipesizer.changes.text import checked_text
+from pipesizer.errors import ConflictError
+from pipesizer.projects import models
+from pipesizer.projects.models import Role
+from pipesizer.records.overview import Overview, overview
+from pipesizer.records.preview import Preview, preview_basis
+
+RoleName = Annotated[Role, Field(strict=False)]
+
+_BASIS_KEYS: dict[str, Any] = {
+    name: (field.rebuild_annotation(), Field(default_factory=dict, description=field.description))
+    for name, field in Basis.model_fields.items()
+}
+DesignBasis = create_model(
+    "DesignBasis", __base__=Model, __doc__="A key left out takes its starting value.", **_BASIS_KEYS
+)
+
+
+class NewProject(Body):
+    code: str = Field(json_schema_extra={"pattern": f"^{CODE_PATTERN}$"})
+    name: str = Field(max_length=200)
+    description: str = ""
+
+
+class ProjectChange(Body):
+    name: str | None = Field(None, max_length=200)
+    description: str | None = None
+
+
+class Project(BaseModel):
+    code: str
+    name: str
+    description: str
+    role: Role = Field(description="The caller's.")
+    version: int
+
+
+class Member(BaseModel):
+    username: str
+    name: str
+    role: Role
+
+
+class NewMember(Body):
+    username: str
+    role: RoleName
+
+
+class MemberChange(Body):
+    role: RoleName
+
+
+def _project(member: models.Member) -> Project:
+    project = member.project
+    return Project(
+        code=project.code,
+        name=project.name,
+        description=project.description,
+        role=Role(member.role),
+        version=project.version,
+    )
+
+
+def _member(member: models.Member) -> Member:
+    return Member(username=member.user.username, name=member.user.name, role=Role(member.role))
+
+
+class Projects(View):
+    @operation("projects.list", "List your projects", lists=Project)
+    def get(self, request: Request) -> Response:
+        mine = request.user.memberships.select_related("project").order_by("project__code")
+        return listing(request, mine, _project)
+
+    @operation(
+        "projects.create",
+        "Create a project",
+        body=NewProject,
+        returns=Project,
+        status=201,
+        versioned=True,
+    )
+    def post(self, request: Request, new: NewProject) -> Project:
+        """The creator becomes its manager."""
+        project = create_project(actor_of(request), new.code, new.name, new.description)
+        return _project(project.members.get())
+
+
+class OneProject(ProjectView):
+    @operation("projects.read", "Read a project", returns=Project, versioned=True)
+    def get(self, request: Request, project: models.Project) -> Project:
+        return _project(project.members.get(user=request.user))
+
+    @operation(
+        "projects.change",
+        "Change a project's name or description",
+        role=Role.MANAGER,
+        body=ProjectChange,
+        returns=Project,
+        versioned=True,
+    )
+    def patch(self, request: Request, project: models.Project, change: ProjectChange) -> Project:
+        name = project.name if change.name is None else change.name
+        description = project.description if change.description is None else change.description
+        version = expected_version(request, project.version)
+        update_project(actor_of(request), project, name, description, version)
+        return _project(project.members.get(user=request.user))
+
+
+class ProjectOverview(ProjectView):
+    @operation("projects.overview", "Count what needs attention", returns=Overview)
+    def get(self, request: Request, project: models.Project) -> Overview:
+        return overview(project)
+
+
+class ProjectBasis(ProjectView):
+    @operation("projects.read-basis", "Read the design basis", returns=DesignBasis, versioned=True)
+    def get(self, request: Request, project: models.Project) -> Response:
+        return Response(project.basis, headers=etag(project.version))
+
+    @operation(
+        "projects.replace-basis",
+        "Replace the design basis",
+        role=Role.ENGINEER,
+        body=DesignBasis,
+        checks_own_body=True,
+        returns=DesignBasis,
+        parameters=[REASON],
+        versioned=True,
+    )
+    def put(self, request: Request, project: models.Project, given: dict[str, Any]) -> Response:
+        """The records that it affects become stale."""
+        version = expected_version(request, project.version)
+        set_basis(actor_of(request), project, given, reason(request), version)
+        return Response(project.basis, headers=etag(project.version))
+
+
+class BasisPreview(ProjectView):
+    changes_nothing = True
+
+    @operation(
+        "projects.preview-basis",
+        "Find which lines a basis would resize",
+        role=Role.ENGINEER,
+        body=DesignBasis,
+        checks_own_body=True,
+        returns=Preview,
+    )
+    def post(self, request: Request, project: models.Project, given: dict[str, Any]) -> Response:
+        """Nothing is saved."""
+        return Response(asdict(preview_basis(project, read_basis(checked_basis(given)))))
+
+
+class Members(ProjectView):
+    @operation("members.list", "List a project's members", lists=Member)
+    def get(self, request: Request, project: models.Project) -> Response:
+        members = project.members.select_related("user").order_by("user__username")
+        return listing(request, members, _member)
+
+    @operation(
+        "members.add", "Add a member", role=Role.MANAGER, body=NewMember, returns=Member, status=201
+    )
+    def post(self, request: Request, project: models.Project, new: NewMember) -> Member:
+        username = checked_text("username", new.username, 150)
+        user = User.objects.filter(username=username).first()
+        if user is None:
+            raise InputError.at("username", f"there is no user {username}")
+        if project.members.filter(user=user).exists():
+            raise ConflictError(f"{username} is already a member; change their role instead.")
+        set_member(actor_of(request), project, user, new.role)
+        return _member(project.members.get(user=user))
+
+
+class OneMember(ProjectView):
+    def find(self, user: User, role: Role, **address: Any) -> tuple[Any, ...]:
+        (project,) = super().find(user, role, **address)
+        return (get_object_or_404(project.members, user__username=address["username"]),)
+
+    @operation(
+        "members.change", "Change a role", role=Role.MANAGER, body=MemberChange, returns=Member
+    )
+    def patch(self, request: Request, member: models.Member, change: MemberChange) -> Member:
+        set_member(actor_of(request), member.project, member.user, change.role)
+        member.role = change.role
+        return _member(member)
+
+    @operation("members.remove", "Remove a member", role=Role.MANAGER, status=204)
+    def delete(self, request: Request, member: models.Member) -> None:
+        set_member(actor_of(request), member.project, member.user, None)
+
+
+urlpatterns = [
+    path("projects/", Projects.as_view()),
+    path("projects/<str:code>/", OneProject.as_view()),
+    path("projects/<str:code>/overview/", ProjectOverview.as_view()),
+    path("projects/<str:code>/basis/", ProjectBasis.as_view()),
+    path("projects/<str:code>/basis/preview/", BasisPreview.as_view()),
+    path("projects/<str:code>/members/", Members.as_view()),
+    path("projects/<str:code>/members/<str:username>/", OneMember.as_view()),
+]
