@@ -27,6 +27,7 @@ def command(demo: bool, port: int, host: str, no_worker: bool) -> None:
     from waitress import create_server
 
     from pipesizer.jobs.embedded import start_embedded_workers
+    from pipesizer.jobs.worker import warm_up
 
     try:
         server = create_server(
@@ -44,6 +45,7 @@ def command(demo: bool, port: int, host: str, no_worker: bool) -> None:
             f"Cannot listen on {host}, port {port}: {error}. Choose another --port or --host."
         ) from None
     details = _demo_details() if demo else _first_user_hint()
+    warm_up()
     if not no_worker:
         start_embedded_workers()
     click.echo("\n".join([f"Pipesizer is at {os.environ['PIPESIZER_URL']}", *details]))

@@ -1,39 +1,71 @@
-"""The Celery app. A message names only a queue: it says that there may be work, not which."""
+"""Celery as a doorbell. A message says that a queue may hold work, not which."""
 
 import logging
-import os
+import time
+from functools import cache
+from typing import Any
 
 from celery import Celery
-
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pipesizer.settings")
+from django.conf import settings
 
 logger = logging.getLogger(__name__)
 
-_REDIS_URL = os.environ.get("REDIS_URL")
-_TIMEOUTS = {"socket_timeout": 2, "socket_connect_timeout": 2}
+TASK = "pipesizer.work"
 
-app = Celery("pipesizer", broker=_REDIS_URL or "memory://localhost/")
-app.conf.update(
-    task_ignore_result=True,
-    task_publish_retry=False,
-    broker_connection_retry_on_startup=True,
-    broker_connection_max_retries=None,
-    broker_transport_options=_TIMEOUTS if _REDIS_URL else {"polling_interval": 0.02},
-    worker_hijack_root_logger=False,
-    worker_redirect_stdouts=False,
-)
+_REDIS_OPTIONS = {
+    "socket_timeout": 2,
+    "socket_connect_timeout": 2,
+    "socket_keepalive": True,
+    "max_retries": 0,
+}
+_SECONDS_SILENT_AFTER_FAILURE = 2
+
+_failed_at: float | None = None
 
 
-@app.task(name="pipesizer.work")
-def work(queue: str) -> None:
-    from pipesizer.jobs.run import run_next_chunk
+def new_app() -> Celery:
+    """Each worker needs its own, because an app remembers which queues to consume."""
+    options: dict[str, Any] = _REDIS_OPTIONS if settings.REDIS_URL else {"polling_interval": 0.02}
+    app = Celery("pipesizer", set_as_current=False, fixups=[])
+    app.conf.update(
+        broker_url=settings.REDIS_URL or "memory://localhost/",
+        broker_transport_options=options,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        task_ignore_result=True,
+        task_publish_retry=False,
+        # Together these keep a busy worker from taking a ring that an idle one could answer.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_enable_remote_control=False,
+    )
+    return app
 
-    run_next_chunk(queue)
+
+_publisher = cache(new_app)
 
 
 def ring(queue: str) -> None:
     """A lost ring loses no work, since the sweep rings again."""
+    global _failed_at
+    # A broker that hangs must not make every request wait for its timeout.
+    if _failed_at is not None and time.monotonic() - _failed_at < _SECONDS_SILENT_AFTER_FAILURE:
+        return
     try:
-        work.apply_async((queue,), queue=queue)
+        _publisher().send_task(TASK, queue=queue, ignore_result=True, retry=False)
     except Exception as error:
-        logger.warning("The broker cannot be reached, so the work waits for the sweep: %s", error)
+        if _failed_at is None:
+            logger.warning("The broker cannot be reached, so jobs wait until it is back: %s", error)
+        _failed_at = time.monotonic()
+    else:
+        _failed_at = None
+
+
+def broker_answers() -> bool:
+    try:
+        with _publisher().connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+    except Exception:
+        return False
+    return True

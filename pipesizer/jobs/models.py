@@ -16,10 +16,14 @@ UNFINISHED = (JobStatus.QUEUED, JobStatus.RUNNING)
 
 
 class Queue(models.TextChoices):
-    """Two lanes, so that long work never holds up one engineer's calculation."""
+    """Each has its own workers, so that long work never holds up shorter work."""
 
+    # One engineer's calculation.
     QUICK = "quick"
+    # Whole lists, in chunks of a few seconds.
     BULK = "bulk"
+    # Searches, which cannot be split and run for minutes.
+    SLOW = "slow"
 
 
 class Job(models.Model):
@@ -49,6 +53,10 @@ class Job(models.Model):
     def unfinished(self) -> bool:
         return self.status in UNFINISHED
 
+    @property
+    def can_be_retried(self) -> bool:
+        return self.status in (JobStatus.FAILED, JobStatus.CANCELLED)
+
 
 class Chunk(models.Model):
     """A part of a job that is committed whole, and is safe to run twice."""
@@ -61,7 +69,8 @@ class Chunk(models.Model):
     payload = models.JSONField(default=dict)
     status = models.CharField(max_length=10, choices=JobStatus, default=JobStatus.QUEUED.value)
     attempts = models.PositiveIntegerField(default=0)
-    heartbeat = models.DateTimeField(null=True)
+    # The name of the worker that claimed it last. No other may commit it.
+    worker = models.CharField(max_length=300, default="")
     result = models.JSONField(default=dict)
     error = models.TextField(default="")
 
@@ -79,6 +88,19 @@ class JobFile(models.Model):
     is_output = models.BooleanField(default=False)
     name = models.CharField(max_length=255)
     data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Worker(models.Model):
+    """A live worker, or with no queue a sweep. Chunks whose worker has no row are lost."""
+
+    name = models.CharField(max_length=300, primary_key=True)
+    host = models.CharField(max_length=255)
+    queue = models.CharField(max_length=10, choices=Queue, default="")
+    # By the database's clock, since machines disagree.
+    heartbeat = models.DateTimeField()
 
     def __str__(self) -> str:
         return self.name

@@ -1,14 +1,14 @@
 """Claiming one chunk and running it."""
 
 import logging
+import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
-from django.utils import timezone
+from django.db import InterfaceError, OperationalError, transaction
 
 from calcs.errors import CalculationError
 from calcs.kind import Monitor
@@ -17,9 +17,12 @@ from pipesizer.errors import ConflictError
 from pipesizer.jobs.celery import ring
 from pipesizer.jobs.handler import get_handler
 from pipesizer.jobs.models import Chunk, Job, JobFile, JobStatus
-from pipesizer.jobs.settle import claimable_chunks, settle_job
+from pipesizer.jobs.settle import changing_chunks, claimable_chunks
+from pipesizer.projects.access import require_role
 
 logger = logging.getLogger(__name__)
+
+INTERNAL_ERROR = "An internal error stopped the job; the worker's log has the details."
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 
@@ -28,13 +31,23 @@ class _ClaimLostError(Exception):
     """The sweep gave this chunk to another worker."""
 
 
+class _UnwantedError(Exception):
+    """The job was cancelled while a handler that never asks was at work."""
+
+
 class Run(Monitor):
-    """What a handler works with. It does its writing inside `commit`, once."""
+    """What a handler works with. It does its writing inside `commit`, once.
+
+    If the job is cancelled meanwhile, the writes are undone, unless the handler has called
+    `cancelled`: then it decides what to keep, as a search keeps its best design.
+    """
 
     def __init__(self, chunk: Chunk) -> None:
         self._chunk = chunk
-        self._reported = self._asked = 0.0
-        self._cancelled = False
+        self._reported = -math.inf
+        self._asked: float | None = None
+        self._cancelled = self._committing = False
+        self.committed = False
         self.job = chunk.job
         self.project = chunk.job.project
         self.actor = Actor(chunk.job.user, chunk.job.via)
@@ -48,71 +61,104 @@ class Run(Monitor):
         return file.name, bytes(file.data)
 
     def attach(self, name: str, data: bytes) -> None:
-        JobFile.objects.create(job=self.job, is_output=True, name=name, data=data)
+        """Call inside `commit`, so that a chunk that runs twice leaves one file."""
+        JobFile.objects.create(job=self.job, is_output=True, name=name[-255:], data=data)
 
     @contextmanager
     def commit(self) -> Iterator[dict[str, Any]]:
         """One transaction for the chunk's writes and its result, which the caller fills in."""
         result: dict[str, Any] = {}
+        self._committing = True
         with transaction.atomic():
             yield result
-            mine = Chunk.objects.filter(
-                pk=self._chunk.pk, status=JobStatus.RUNNING, attempts=self._chunk.attempts
-            )
-            status = JobStatus.FAILED if self.error else JobStatus.SUCCEEDED
-            if not mine.update(status=status, result=result, error=self.error):
-                raise _ClaimLostError
-            settle_job(self.job.pk)
+            with changing_chunks(self.job.pk) as job:
+                if job.cancel_requested and self._asked is None:
+                    raise _UnwantedError
+                status = JobStatus.FAILED if self.error else JobStatus.SUCCEEDED
+                status = JobStatus.CANCELLED if self._cancelled else status
+                if not _finish(self._chunk, status, self.error, result):
+                    raise _ClaimLostError
+        self.committed = True
 
     def progress(self, fraction: float, message: str) -> None:
-        if time.monotonic() - self._reported >= _SECONDS_BETWEEN_REPORTS:
-            self._reported = time.monotonic()
-            running = Job.objects.filter(pk=self.job.pk, status=JobStatus.RUNNING)
-            alone = self.job.chunks.count() == 1
-            running.update(message=message, **({"progress": fraction} if alone else {}))
+        # Inside the transaction nobody could see it, and it would lock the job against `cancel`.
+        if self._committing or time.monotonic() - self._reported < _SECONDS_BETWEEN_REPORTS:
+            return
+        self._reported = time.monotonic()
+        changes: dict[str, Any] = {"message": message}
+        if self.job.chunks.count() == 1 and math.isfinite(fraction):
+            changes["progress"] = min(max(fraction, 0.0), 1.0)
+        Job.objects.filter(pk=self.job.pk, status=JobStatus.RUNNING).update(**changes)
 
     def cancelled(self) -> bool:
-        if time.monotonic() - self._asked >= _SECONDS_BETWEEN_REPORTS:
+        if self._asked is None or time.monotonic() - self._asked >= _SECONDS_BETWEEN_REPORTS:
             self._asked = time.monotonic()
             self._cancelled = Job.objects.filter(pk=self.job.pk, cancel_requested=True).exists()
         return self._cancelled
 
 
-def run_next_chunk(queue: str) -> bool:
-    """Run one waiting chunk of `queue`, if there is any."""
-    chunk = _claim(queue)
-    if chunk is None:
-        return False
-    run = Run(chunk)
-    with suppress(_ClaimLostError):
-        try:
-            if run.actor.user is None:
-                raise PermissionDenied("The account that started this job was deleted.")
-            get_handler(chunk.job.kind).work(run)
-        except _ClaimLostError:
-            raise
-        except Exception as error:
-            expected = isinstance(error, CalculationError | PermissionDenied | ConflictError)
-            if not expected:
-                logger.exception("%s failed", chunk)
-            run.error = str(error) if expected else "An internal error; the server's log has it."
-            with run.commit():
-                pass
-    return True
+def run_next_chunk(queue: str, worker: str = "") -> bool:
+    """Run one waiting chunk of `queue`, if there is any.
+
+    If the database fails, that is raised and the chunk stays claimed, for the caller to release.
+    """
+    chunk = claim(queue, worker)
+    if chunk is not None:
+        run_chunk(chunk)
+    return chunk is not None
 
 
-def _claim(queue: str) -> Chunk | None:
+def claim(queue: str, worker: str) -> Chunk | None:
     # First chunks first, so that jobs take turns.
     waiting = claimable_chunks().filter(queue=queue).order_by("position", "job_id")
-    while candidates := list(waiting.values_list("pk", "attempts")[:2]):
-        pk, attempts = candidates[0]
-        unclaimed = Chunk.objects.filter(pk=pk, status=JobStatus.QUEUED, attempts=attempts)
-        if unclaimed.update(
-            status=JobStatus.RUNNING, attempts=attempts + 1, heartbeat=timezone.now()
-        ):
+    while candidates := list(waiting.values_list("pk", "job_id", "attempts")[:2]):
+        pk, job_id, attempts = candidates[0]
+        with transaction.atomic():
+            # The job's lock always comes before a chunk's.
+            job = Job.objects.filter(pk=job_id)
+            job.select_for_update(no_key=True).values("pk").get()
+            unclaimed = Chunk.objects.filter(pk=pk, status=JobStatus.QUEUED)
+            if not unclaimed.update(status=JobStatus.RUNNING, attempts=attempts + 1, worker=worker):
+                continue
+            job.update(status=JobStatus.RUNNING)
             chunk = Chunk.objects.select_related("job__project", "job__user").get(pk=pk)
-            Job.objects.filter(pk=chunk.job_id, status=JobStatus.QUEUED).update(status="running")
-            if len(candidates) > 1:
-                ring(queue)
-            return chunk
+        if len(candidates) > 1:
+            ring(queue)
+        return chunk
     return None
+
+
+def run_chunk(chunk: Chunk) -> None:
+    run = Run(chunk)
+    try:
+        if run.actor.user is None:
+            raise PermissionDenied("The account that started this job was deleted.")
+        handler = get_handler(chunk.job.kind)
+        require_role(run.actor.user, run.project, handler.role)
+        handler.work(run)
+        if not run.committed:
+            with run.commit():
+                pass
+    except (OperationalError, InterfaceError):
+        raise
+    except _ClaimLostError:
+        logger.warning("Another worker took over %s, so this result is dropped", chunk)
+    except _UnwantedError:
+        _abandon(chunk, JobStatus.CANCELLED, "")
+    except (CalculationError, PermissionDenied, ConflictError) as error:
+        _abandon(chunk, JobStatus.FAILED, str(error))
+    except Exception:
+        logger.exception("%s failed", chunk)
+        _abandon(chunk, JobStatus.FAILED, INTERNAL_ERROR)
+
+
+def _abandon(chunk: Chunk, status: JobStatus, error: str) -> None:
+    with changing_chunks(chunk.job_id) as job:
+        _finish(chunk, JobStatus.CANCELLED if job.cancel_requested else status, error, {})
+
+
+def _finish(chunk: Chunk, status: JobStatus, error: str, result: dict[str, Any]) -> bool:
+    mine = Chunk.objects.filter(pk=chunk.pk, status=JobStatus.RUNNING, worker=chunk.worker)
+    # An error may quote a user's text, and databases refuse NULs and lone surrogates.
+    storable = error.replace("\0", " ").encode(errors="replace").decode()
+    return bool(mine.update(status=status, result=result, error=storable))

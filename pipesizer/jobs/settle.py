@@ -1,6 +1,8 @@
 """Deriving a job's status from its chunks, and ringing for those that can run."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import transaction
@@ -18,33 +20,55 @@ def claimable_chunks() -> QuerySet[Chunk]:
     return Chunk.objects.filter(~Exists(earlier), status=JobStatus.QUEUED)
 
 
-def ring_for_waiting_work() -> None:
-    for queue in list(claimable_chunks().values_list("queue", flat=True).distinct()):
-        ring(queue)
+def waiting_queues() -> set[str]:
+    return set(claimable_chunks().values_list("queue", flat=True).distinct())
 
 
-def settle_job(job_id: int) -> Job:
-    """Call in the transaction that changed one of its chunks."""
-    job = Job.objects.select_for_update().get(pk=job_id)
+@contextmanager
+def changing_chunks(job_id: int) -> Iterator[Job]:
+    """Holds the job's lock while its chunks change, then brings the job into line with them."""
+    with transaction.atomic():
+        job = Job.objects.select_for_update(no_key=True).get(pk=job_id)
+        yield job
+        if job.unfinished:
+            _settle(job)
+
+
+def _settle(job: Job) -> None:
+    _drop_unwanted_chunks(job)
     chunks = list(job.chunks.order_by("position").values_list("status", "result", "error"))
     counts = Counter(status for status, _, _ in chunks)
-    waiting = counts[JobStatus.QUEUED] + counts[JobStatus.RUNNING]
-    job.progress = 1 - waiting / len(chunks) if chunks else 1.0
+    done = counts[JobStatus.SUCCEEDED] + counts[JobStatus.FAILED]
+    job.progress = max(job.progress, done / len(chunks)) if chunks else 1.0
     job.result = _merged([result for _, result, _ in chunks])
-    if waiting:
-        job.status = (
-            JobStatus.QUEUED if counts[JobStatus.QUEUED] == len(chunks) else JobStatus.RUNNING
-        )
-        transaction.on_commit(ring_for_waiting_work, robust=True)
+    if counts[JobStatus.QUEUED]:
+        transaction.on_commit(_ring_for_waiting_work, robust=True)
+    if counts[JobStatus.QUEUED] or counts[JobStatus.RUNNING]:
+        job.status = JobStatus.RUNNING if done or counts[JobStatus.RUNNING] else JobStatus.QUEUED
     else:
         job.message = next((error for _, _, error in chunks if error), "")
         job.finished = timezone.now()
-        if job.cancel_requested:
+        if job.cancel_requested and counts[JobStatus.CANCELLED]:
             job.status = JobStatus.CANCELLED
         else:
             job.status = JobStatus.FAILED if counts[JobStatus.FAILED] else JobStatus.SUCCEEDED
-    job.save()
-    return job
+    job.save(
+        update_fields=["status", "cancel_requested", "progress", "message", "result", "finished"]
+    )
+
+
+def _drop_unwanted_chunks(job: Job) -> None:
+    """A stage builds on the ones before it, so it does not run after one of them failed."""
+    waiting = job.chunks.filter(status=JobStatus.QUEUED)
+    if not job.cancel_requested:
+        failed = job.chunks.filter(status=JobStatus.FAILED, stage__lt=OuterRef("stage"))
+        waiting = waiting.filter(Exists(failed))
+    waiting.update(status=JobStatus.CANCELLED)
+
+
+def _ring_for_waiting_work() -> None:
+    for queue in waiting_queues():
+        ring(queue)
 
 
 def _merged(results: list[dict[str, Any]]) -> dict[str, Any]:

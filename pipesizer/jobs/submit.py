@@ -7,7 +7,7 @@ from django.db import transaction
 from pipesizer.accounts.actor import Actor
 from pipesizer.jobs.handler import get_handler
 from pipesizer.jobs.models import Chunk, Job, JobFile
-from pipesizer.jobs.settle import settle_job
+from pipesizer.jobs.settle import changing_chunks
 from pipesizer.projects.access import require_role
 from pipesizer.projects.models import Project
 
@@ -35,8 +35,9 @@ def submit(
         )
         if upload:
             JobFile.objects.create(job=job, name=upload[0][-255:], data=upload[1])
-        Chunk.objects.bulk_create(
-            Chunk(job=job, position=at, stage=part.stage, queue=part.queue, payload=part.payload)
-            for at, part in enumerate(parts)
-        )
-        return settle_job(job.pk)
+        with changing_chunks(job.pk) as settled:
+            Chunk.objects.bulk_create(
+                Chunk(job=job, position=at, stage=one.stage, queue=one.queue, payload=one.payload)
+                for at, one in enumerate(parts)
+            )
+    return settled

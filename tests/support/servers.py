@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+import urllib.error
 import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -78,8 +79,12 @@ def serving(env, log, *arguments, port=None, command=COMMAND):
 
         def answers():
             assert server.poll() is None, Path(log).read_text()
-            with suppress(OSError):
+            try:
                 return urllib.request.urlopen(f"{server.address}/healthz", timeout=30).status
+            except urllib.error.HTTPError:
+                raise AssertionError(Path(log).read_text()[-3000:]) from None
+            except OSError:
+                return None
 
         wait_for(answers, "the server", 240)
         yield server

@@ -1,0 +1,20 @@
+"""Clearing what has expired. Jobs themselves, and all records, stay."""
+
+from datetime import timedelta
+
+from django.contrib.sessions.backends.db import SessionStore
+from django.utils import timezone
+
+from pipesizer.jobs.models import Job, JobFile
+
+FILE_DAYS = 30
+
+
+def files_expired(job: Job) -> bool:
+    return job.finished is not None and job.finished < timezone.now() - timedelta(FILE_DAYS)
+
+
+def clear_expired() -> None:
+    old = JobFile.objects.filter(job__finished__lt=timezone.now() - timedelta(FILE_DAYS))
+    old.defer("data").delete()
+    SessionStore.clear_expired()

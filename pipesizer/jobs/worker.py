@@ -1,0 +1,72 @@
+"""One Celery worker: it serves one queue, a chunk at a time."""
+
+import logging
+import threading
+import time
+
+from django.db import Error, close_old_connections, connection
+
+from calcs.fluid.coolprop import find_coolprop_name
+from pipesizer.jobs.celery import TASK, new_app
+from pipesizer.jobs.run import run_next_chunk
+from pipesizer.jobs.sweep import release
+from pipesizer.records.models import Calculation
+
+logger = logging.getLogger(__name__)
+
+_DATABASE_FAULT = "the database failed while it ran; the worker's log has the details"
+
+# Set when the process is on its way out, so that its workers claim nothing more.
+stopping = threading.Event()
+
+
+def run_worker(name: str, queue: str) -> None:
+    """Blocks for as long as the worker lives."""
+    app = new_app()
+    app.set_current()
+
+    @app.task(name=TASK, shared=False, lazy=False)
+    def work() -> None:
+        _drain(name, queue)
+
+    app.WorkController(
+        hostname=name,
+        queues=[queue],
+        pool_cls="solo",
+        concurrency=1,
+        # The event loop is global to the process, so threads cannot each have one.
+        use_eventloop=False,
+        without_heartbeat=True,
+        without_mingle=True,
+        without_gossip=True,
+    ).start()
+
+
+def warm_up() -> None:
+    """Load what the first calculation would otherwise wait seconds for."""
+    # Building this filter imports every kind.
+    Calculation.objects.needing_work()
+    find_coolprop_name("water")
+
+
+def _drain(name: str, queue: str) -> None:
+    while not stopping.is_set():
+        close_old_connections()
+        try:
+            if not run_next_chunk(queue, name):
+                return
+        except Exception as error:
+            logger.warning("%s was interrupted: %r", name, error)
+            _hand_back(name)
+            return
+
+
+def _hand_back(name: str) -> None:
+    """No sweep takes a chunk from a live worker, so this must wait for the database."""
+    while True:
+        connection.close()
+        time.sleep(1)
+        try:
+            return release(name, _DATABASE_FAULT)
+        except Error:
+            continue
