@@ -8,6 +8,7 @@ from calcs.model import validate
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.differences import before_and_after
 from pipesizer.audit.log import Log, locked_log
+from pipesizer.catalog.checks import check_definition, check_new_name
 from pipesizer.catalog.load import load_catalogue
 from pipesizer.catalog.models import Entry
 from pipesizer.changes.scope import installation_change
@@ -24,14 +25,18 @@ def save_entry(
     definition: dict[str, Any],
     reason: str = "",
     version: int | None = None,
-) -> None:
-    """`entry` is a stored one, or a blank instance to add. Lines use the name, so it is fixed."""
+) -> int:
+    """`entry` is a stored one, or a blank instance to add. Lines use the name, so it is fixed.
+
+    Returns the number of projects in which a calculation's input changed.
+    """
     model = type(entry)
     with installation_change(actor, reason) as log:
         name = checked_text("name", name, 100, required=True)
+        catalogue = load_catalogue()
         try:
             check_json(definition)
-            validate(model.definition_model, definition)
+            check_definition(name, validate(model.definition_model, definition), catalogue)
         except InputError as error:
             raise error.under("definition") from None
         if entry.pk:
@@ -39,23 +44,24 @@ def save_entry(
             check_version(entry.version, version, entry.name)
             if name != entry.name:
                 raise InputError.at("name", "cannot change, because lines refer to it")
-        elif model.objects.filter(name__iexact=name).exists():
-            raise InputError.at("name", f"{name} is already in the catalogue")
+        else:
+            check_new_name(model, name, catalogue)
         before, after = before_and_after(entry.definition or {}, definition)
         if not after:
-            return
+            return 0
         action = f"{model.subject_type}.{'changed' if entry.pk else 'added'}"
         entry.name, entry.definition = name, definition
         entry.version += bool(entry.pk)
         entry.save()
-        _tell_projects(log, action, entry.pk, name, before, after)
+        return _tell_projects(log, action, entry.pk, name, before, after)
 
 
 def delete_entry(actor: Actor, entry: Entry, reason: str = "") -> None:
     with installation_change(actor, reason) as log:
         if entry.built_in:
             raise InputError.at("name", f"{entry.name} is built in and cannot be deleted")
-        type(entry).objects.filter(pk=entry.pk).delete()
+        if not type(entry).objects.filter(pk=entry.pk).delete()[0]:
+            return
         action = f"{entry.subject_type}.deleted"
         if _tell_projects(log, action, entry.pk, entry.name, entry.definition):
             raise InputError.at("name", f"{entry.name} is in use in a project")
@@ -72,7 +78,7 @@ def _tell_projects(log: Log, *event: Any) -> int:
             try:
                 check_basis(project.design_basis, catalogue)
             except InputError as error:
-                raise InputError.at("", f"a project's basis would break: {error}") from None
+                raise InputError.at("", f"a project's basis depends on it ({error})") from None
             if refresh_project(project):
                 project_log.add(*event)
                 affected += 1

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipesizer.portal.basis import views
+
+urlpatterns = [
+    path("projects/<str:code>/basis/", views.basis, name="basis"),
+    path("projects/<str:code>/basis.toml", views.basis_file, name="basis-file"),
+    path("projects/<str:code>/design-charts/", views.charts, name="design-charts"),
+]

@@ -1,3 +1,14 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pipesizer.portal.catalogue import fit, views
+
+urlpatterns = [
+    path("catalogue/", views.entries, {"part": "fluids"}, name="catalogue"),
+    path("catalogue/fittings/", views.fittings, name="fittings"),
+    path("catalogue/pipe-classes/<int:pk>/fit/", fit.fit, name="price-fit"),
+    path("catalogue/<str:part>/", views.entries, name="catalogue-entries"),
+    path("catalogue/<str:part>/new/", views.edit, name="catalogue-new"),
+    path("catalogue/<str:part>/<int:pk>/", views.entry, name="catalogue-entry"),
+    path("catalogue/<str:part>/<int:pk>/edit/", views.edit, name="catalogue-edit"),
+    path("catalogue/<str:part>/<int:pk>/delete/", views.delete, name="catalogue-delete"),
+]

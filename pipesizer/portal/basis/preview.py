@@ -1,0 +1,99 @@
+"""A preview of a change of basis, in words and figures."""
+
+from typing import Any, NamedTuple
+
+from calcs.economics.working import COST_PER
+from calcs.report.blocks import Fact
+from calcs.sizing.models import GOVERNING_LABELS
+from calcs.sizing.results import limits_in_words
+from calcs.units.display import significant
+from pipesizer.exchange.workbook import Sheet, csv_bytes
+from pipesizer.records.preview import LineChange, Preview
+
+
+class Row(NamedTuple):
+    change: LineChange
+    why: str
+    cost_before: str
+    cost_after: str
+    saving: str
+
+
+def preview_context(preview: Preview) -> dict[str, Any]:
+    before, after = preview.before, preview.after
+    rows = [
+        Row(
+            change,
+            _why(change),
+            _money(change.before.annual_cost, before.currency, change.before.cost_per),
+            _money(change.after.annual_cost, after.currency, change.after.cost_per),
+            _money(change.saving, after.currency, change.after.cost_per),
+        )
+        for change in preview.changes
+    ]
+    return {"preview": preview, "rows": rows, "figures": _figures(preview)}
+
+
+def changes_csv(preview: Preview) -> bytes:
+    sides = ("status", "nps", "annual_cost", "cost_per")
+    header = [f"{key}_{side}" for side in ("before", "after") for key in (*sides, "currency")]
+    rows = (
+        [
+            change.tag,
+            *(getattr(change.before, key) for key in sides),
+            preview.before.currency,
+            *(getattr(change.after, key) for key in sides),
+            preview.after.currency,
+            change.saving,
+            _why(change),
+        ]
+        for change in preview.changes
+    )
+    return csv_bytes(Sheet("Size changes", ["tag", *header, "saving", "why"], rows))
+
+
+def _figures(preview: Preview) -> list[Fact]:
+    ways = {
+        "larger": preview.larger,
+        "smaller": preview.smaller,
+        "gain or lose a size": preview.changed - preview.larger - preview.smaller,
+    }
+    figures = [
+        Fact(
+            "Lines that change size",
+            f"{preview.changed} of {preview.lines}",
+            ", ".join(f"{count} {way}" for way, count in ways.items() if count),
+        ),
+        Fact(
+            "Records that go stale",
+            str(preview.stale_records),
+            f"{preview.stale_approved_records} of them approved",
+        ),
+    ]
+    if preview.totalled:
+        before, after = preview.before, preview.after
+        covered = f"of the {preview.totalled} with a size and a length"
+        figures += [
+            Fact("Cost now", _money(before.cost, before.currency, before.cost_per), covered),
+            Fact(
+                "Cost after", _money(after.cost, after.currency, after.cost_per), "at the new sizes"
+            ),
+            Fact(
+                "Resizing saves" if preview.saving >= 0 else "Resizing costs",
+                _money(abs(preview.saving), after.currency, after.cost_per),
+                "against the old sizes at the new prices",
+            ),
+        ]
+    return figures
+
+
+def _money(cost: float | None, currency: str, per: str | None) -> str:
+    return "" if cost is None or per is None else f"{significant(cost)} {currency}{COST_PER[per]}"
+
+
+def _why(change: LineChange) -> str:
+    if change.after.message:
+        return change.after.message
+    if change.old_size_fails:
+        return f"The old size fails on {limits_in_words(change.old_size_fails)}"
+    return f"Governed by {GOVERNING_LABELS[change.after.governing or 'economic']}"

@@ -1,0 +1,171 @@
+"""A kind's form beside its result: as a calculator, and to edit a stored calculation."""
+
+import time
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_safe
+
+from calcs.context import Context
+from calcs.errors import InputError, NoSolutionError
+from calcs.kind import AnyKind, Monitor
+from calcs.kinds import get_kind
+from calcs.study import run_study, study_parameters
+from pipesizer.catalog.load import load_catalogue
+from pipesizer.changes.calculations import create_calculation, update_calculation
+from pipesizer.changes.text import checked_text
+from pipesizer.errors import ConflictError
+from pipesizer.exchange.download import download
+from pipesizer.jobs.handlers.study import study_csv
+from pipesizer.jobs.submit import submit
+from pipesizer.portal.calculators.kinds import CALCULATOR_NAMES, calculator_kinds
+from pipesizer.portal.calculators.study_form import StudyForm, study_context
+from pipesizer.portal.calculators.units import chosen_display
+from pipesizer.portal.forms.extras import ReasonForm, refuse, require_valid
+from pipesizer.portal.forms.form import SchemaForm
+from pipesizer.portal.jobs.follow import follow
+from pipesizer.portal.pages import Request, actor_of, project_page
+from pipesizer.projects.access import get_in_project, get_project, projects_of
+from pipesizer.projects.models import Project, Role
+from pipesizer.records.models import Calculation
+from pipesizer.records.subjects import Subjects
+
+_STUDY_SECONDS = 20
+
+
+class TitleForm(forms.Form):
+    use_required_attribute = False
+    title = forms.CharField(max_length=200, show_hidden_initial=True)
+
+
+class _Deadline(Monitor):
+    """A study that runs within a request stops with the points that it has."""
+
+    def __init__(self) -> None:
+        self._end = time.monotonic() + _STUDY_SECONDS
+
+    def cancelled(self) -> bool:
+        return time.monotonic() > self._end
+
+
+class _Bench:
+    """One request's form and what it gives. `page` collects what the template shows."""
+
+    def __init__(
+        self, request: Request, kind: AnyKind, project: Project | None, stored: dict[str, Any]
+    ) -> None:
+        self.request, self.kind, self.project = request, kind, project
+        self.sent = request.POST if request.method == "POST" else None
+        self.action = request.POST.get("action", "")
+        self.context = Subjects(project).context if project else Context(load_catalogue())
+        self.display = chosen_display(request, project)
+        self.form = SchemaForm(kind.input, stored, self.context.catalogue, self.display, self.sent)
+        self.page: dict[str, Any] = {"kind": kind, "form": self.form, "display": self.display}
+
+    def calculate(self) -> dict[str, Any] | None:
+        """The input as typed, if it has an answer."""
+        try:
+            given = self.form.value()
+            report = self.kind.report(*self.kind.run(given, self.context), self.display)
+            # The form is beside it, so the answer comes before the list of inputs.
+            report.sections.sort(key=lambda section: section.title == "Inputs")
+            self.page["report"] = report
+            return given
+        except InputError as error:
+            self.form.refuse(error)
+        except NoSolutionError as error:
+            self.page["no_answer"] = str(error)
+        return None
+
+    def respond(self, status: int = 200) -> HttpResponseBase:
+        """A study needs no answer at the typed values: it may be a search for one."""
+        was_on_study = "parameter" in self.request.POST and self.action != "result-tab"
+        if was_on_study or self.action == "study-tab":
+            self.page |= {"report": None, "no_answer": ""}
+            if csv := self._study():
+                return download(f"{self.kind.name}-study.csv", csv)
+        template = "calculators/workbench.html"
+        if self.project:
+            return project_page(self.request, self.project, template, self.page, status)
+        return render(self.request, template, self.page, status=status)
+
+    def _study(self) -> bytes | None:
+        post, given = self.request.POST, self.form.typed()
+        parameters = study_parameters(self.kind.name, given, self.context)
+        study = StudyForm(parameters, self.display, post if "parameter" in post else None)
+        self.page["study"] = study
+        if self.form.faults or not study.is_bound:
+            return None
+        try:
+            wanted = study.range() | {"kind": self.kind.name, "input": given}
+            result = run_study(wanted, self.context, _Deadline())
+        except InputError as error:
+            study.refuse(error)
+            return None
+        self.page |= study_context(result, self.display, post.getlist("show"))
+        is_csv = self.action == "study-csv"
+        return study_csv(result, self.display, self.page["shown"]) if is_csv else None
+
+    def record(self, calculation: Calculation) -> HttpResponse:
+        parameters = {"calculations": [calculation.pk]}
+        job = submit(actor_of(self.request), calculation.project, "calculate", parameters)
+        return follow(job, reverse("calculation", args=[calculation.pk]))
+
+
+@require_safe
+def calculators(request: Request) -> HttpResponse:
+    return render(request, "calculators/calculators.html", {"kinds": calculator_kinds()})
+
+
+@require_http_methods(["GET", "POST"])
+def calculator(request: Request, kind: str) -> HttpResponseBase:
+    """With a `project`, it works on that project's basis and can save into it."""
+    if kind not in CALCULATOR_NAMES:
+        raise Http404
+    code = (request.POST if request.method == "POST" else request.GET).get("project")
+    project = get_project(request.user, checked_text("project", code)) if code else None
+    example = dict(get_kind(kind).example)
+    if project:
+        # Left out, it is the project's own.
+        example.pop("cost_model", None)
+    bench = _Bench(request, get_kind(kind), project, example)
+    if bench.sent is None and bench.display.system == "US":
+        bench.form.show_in_round_units()
+    saving = project and bench.action == "save"
+    title = TitleForm(bench.sent if saving else None, initial={"title": request.POST.get("title")})
+    given = bench.calculate()
+    if project and saving and given is not None and title.is_valid():
+        try:
+            name = title.cleaned_data["title"]
+            return bench.record(create_calculation(actor_of(request), project, kind, name, given))
+        except InputError as error:
+            refuse(error, bench.form, "input", title)
+    bench.page |= {"title": title, "projects": projects_of(request.user)}
+    return bench.respond()
+
+
+@require_http_methods(["GET", "POST"])
+def edit(request: Request, pk: int) -> HttpResponseBase:
+    stored = get_in_project(request.user, Calculation.objects.all(), pk, Role.ENGINEER)
+    if stored.retired or stored.kind not in CALCULATOR_NAMES:
+        return redirect("calculation", pk)
+    bench = _Bench(request, get_kind(stored.kind), stored.project, stored.input or {})
+    title, reason = TitleForm(bench.sent, initial={"title": stored.title}), ReasonForm(bench.sent)
+    bench.page |= {"calculation": stored, "title": title, "reason": reason}
+    overtaken = bench.form.catch_up()
+    given = bench.calculate()
+    if bench.action == "save" and given is not None and not overtaken:
+        try:
+            require_valid(title, reason)
+            # A title that was not touched keeps any change that someone else made to it.
+            name = title.cleaned_data["title"] if title.has_changed() else stored.title
+            why = reason.cleaned_data["reason"]
+            update_calculation(actor_of(request), stored, name, given, why, stored.version)
+            return bench.record(stored)
+        except (InputError, ConflictError) as error:
+            refuse(error, bench.form, "input", title, reason)
+    return bench.respond(409 if overtaken else 200)

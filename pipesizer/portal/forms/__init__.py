@@ -1,0 +1,1 @@
+"""One form builder, driven by the JSON schema of a typed input."""

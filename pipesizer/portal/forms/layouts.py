@@ -1,0 +1,114 @@
+"""What a schema cannot say about its form. A field that is not named here is simply shown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from calcs.catalogue.lookup import Catalogue
+from calcs.economics.cost_models import NO_INDEX
+from calcs.hydraulics.fitting_types import FITTING_TYPES
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`folded` fields stay out of sight until used. `of_type` fields belong to one `type`."""
+
+    first: tuple[str, ...] = ()
+    folded: tuple[str, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    helps: Mapping[str, str] = field(default_factory=dict)
+    of_type: Mapping[str, str] = field(default_factory=dict)
+    # As an item of a list: what one is called, and whether it needs more room than a table row.
+    noun: str = "row"
+    card: bool = False
+
+
+_RARER_LIMITS = ("min_velocity", "max_rho_v2", "max_mach", "erosional_c", "min_nps")
+# For any model that is not named below, such as a kind's input.
+_CALCULATOR = Layout(
+    first=("flow", "power", "time", "tank_area", "initial_level", "final_level", "pressure_drop"),
+    folded=("friction", "friction_factor", "fitting_method", "schedule", "delivery_pressure"),
+)
+_LAYOUTS = {
+    "FluidInput": Layout(
+        folded=("phase", "compressible", "vapour_pressure", "molar_mass", "heat_capacity_ratio"),
+        labels={"name": "Fluid name"},
+    ),
+    "SegmentInput": Layout(
+        first=("length", "pipe_class", "nps"),
+        folded=(
+            *("name", "roughness", "schedule", "rise", "shape"),
+            *("width", "height", "outer_diameter", "parallel"),
+        ),
+        labels={"parallel": "Ducts in parallel"},
+        noun="segment",
+        card=True,
+    ),
+    "FittingInput": Layout(
+        first=("type", "count"),
+        folded=("cv", "kv", "diameter_ratio", "angle", "method"),
+        noun="fitting",
+    ),
+    "CriteriaSet": Layout(
+        first=("mode", "max_velocity", "max_gradient", "design_margin", *_RARER_LIMITS),
+        folded=_RARER_LIMITS,
+        noun="criteria set",
+        card=True,
+    ),
+    "Basis": Layout(
+        first=("pipe_class", "currency", "units", "economics"),
+        labels={"economics": "Economics"},
+        helps={
+            "economics": "",
+            "criteria": "A limit left blank does not apply. A starting set that you remove comes "
+            "back with its starting values",
+        },
+    ),
+    "FluidDefinition": Layout(
+        first=("type", "coolprop_name", "phase"),
+        labels={"rows": "Properties against temperature", "aliases": "Other names"},
+        of_type=dict.fromkeys(("density", "viscosity", "vapour_pressure"), "fixed")
+        | {"rows": "table", "coolprop_name": "coolprop"},
+    ),
+    "PipeClassDefinition": Layout(
+        first=("material", "dimensions", "roughness", "rating", "description", "cost"),
+        labels={"dimensions": "Pipe table", "cost": "Cost constants"},
+    ),
+    "StockedSize": Layout(noun="size"),
+    "IndexValue": Layout(noun="year"),
+}
+# A map of plain values: the labels of its two columns, and what an entry is called.
+MAPS = {"exchange_rates": ("Currency", "Rate", "exchange rate")}
+VALUE_LABELS = {
+    "janna": "Janna: yearly cost",
+    "linear": "Linear: yearly cost",
+    "first-cost": "First cost: paid once",
+    "swamee-jain": "Swamee-Jain",
+    "3-k": "Darby 3-K",
+    "coolprop": "CoolProp",
+    "fixed": "Fixed properties",
+    "table": "Table against temperature",
+    "pvc": "PVC",
+    "hdpe": "HDPE",
+    "two-phase": "Two-phase",
+    **{same: same for same in ("SI", "US", "ft", "m")},
+}
+
+
+def layout_of(model_name: str) -> Layout:
+    return _LAYOUTS.get(model_name, _CALCULATOR)
+
+
+def catalogue_choices(model_name: str, key: str, catalogue: Catalogue) -> dict[str, str]:
+    """The values that a field may take, each with its label; empty for any other field."""
+    if key == "pipe_class":
+        return {name: name for name in catalogue.pipe_classes}
+    if key == "cost_index":
+        return {name: name for name in catalogue.cost_indices} | {NO_INDEX: "None: the rate alone"}
+    if (model_name, key) == ("FittingInput", "type"):
+        return {name: fitting.label for name, fitting in FITTING_TYPES.items()}
+    return {}
+
+
+def suggestions(model_name: str, key: str, catalogue: Catalogue) -> list[str]:
+    """Offered while typing, where other values are allowed too."""
+    return sorted(catalogue.fluids) if (model_name, key) == ("FluidInput", "name") else []

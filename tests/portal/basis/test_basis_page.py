@@ -1,0 +1,142 @@
+import tomllib
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from pipesizer.changes.projects import set_basis, update_project
+from tests.support.html_form import controls, send
+from tests.support.project import run_jobs, sized_line
+
+BASIS = "/projects/P1/basis/"
+PRICE = "f.economics.janna.energy_price_per_kwh"
+
+
+@pytest.fixture
+def engineer(signed_in, project):
+    return signed_in("engineer")
+
+
+def stored(project):
+    project.refresh_from_db()
+    return project.basis
+
+
+def upload(client, content, typed=None):
+    file = SimpleUploadedFile("basis.toml", content)
+    return send(client, client.get(BASIS), "upload", {"file": file} | (typed or {}))
+
+
+def test_saving_untouched_changes_nothing(engineer, project):
+    send(engineer, engineer.get(BASIS), "save")
+    assert not project.chain.events.filter(action="basis.changed").exists()
+
+
+def test_preview_save_and_recalculate(engineer, actors, project):
+    line, before = sized_line(actors["engineer"], project, "=L-1"), stored(project)
+    preview = send(engineer, engineer.get(BASIS), "preview", {PRICE: "2", "reason": "New tariff"})
+    assert preview.context["edits"] == [("Economics › Energy price per kWh", "0.1", "2")]
+    (row,) = preview.context["rows"]
+    assert b"'=L-1,sized" in b"".join(send(engineer, preview, "csv").streaming_content)
+    assert stored(project) == before
+
+    saved = engineer.get(send(engineer, preview, "save").url)
+    assert project.chain.events.get(action="basis.changed").content["reason"] == "New tariff"
+    assert "1 record is stale" in saved.text
+    engineer.post(reverse("recalculate", args=["P1"]))
+    run_jobs()
+    line.calculation.refresh_from_db()
+    assert line.calculation.summary["nps"] == row.change.after.nps
+    assert "is stale" not in engineer.get(BASIS).text
+
+
+def test_another_cost_model_and_a_new_criteria_set(engineer, project):
+    typed = {
+        "f.economics": "linear",
+        "f.economics.linear.pumping_cost": "800",
+        "f.economics.linear.pipe_price": "1.2",
+        "f.economics.linear.capital_charge": "0.2",
+        "f.criteria:rows": ["", "0", "1", "2", "3", "4", "9"],
+        "f.criteria.9._name": "slurry",
+        "f.criteria.9.min_velocity": "1.5",
+    }
+    send(engineer, engineer.get(BASIS), "save", typed)
+    project.refresh_from_db()
+    assert project.design_basis.economics.pumping_cost == 0.8
+    assert project.design_basis.criteria["slurry"].min_velocity == 1.5
+
+
+def test_a_new_currency_needs_its_rate(engineer, project):
+    refused = send(engineer, engineer.get(BASIS), "save", {"f.currency": "EUR"})
+    assert [fault.label for fault in refused.context["form"].faults] == ["Exchange rates"]
+    rate = {"f.exchange_rates.5._name": "USD", "f.exchange_rates.5._value": "0.9"}
+    send(engineer, refused, "save", rate | {"f.exchange_rates:rows": "5"})
+    assert (stored(project)["currency"], project.basis["exchange_rates"]) == ("EUR", {"USD": 0.9})
+
+
+def test_a_concurrent_edit_is_shown_and_neither_is_lost(engineer, actors, project):
+    page = engineer.get(BASIS)
+    set_basis(actors["manager"], project, {"economics": {"life_years": 30}})
+    refused = send(engineer, page, "save", {PRICE: "0.2"})
+    assert refused.status_code == 409
+    assert refused.context["form"].conflicts == [("Economics › Life in years", "20", "30")]
+    assert stored(project)["economics"]["energy_price_per_kwh"] == 0.1
+    send(engineer, refused, "save")
+    economics = stored(project)["economics"]
+    assert (economics["life_years"], economics["energy_price_per_kwh"]) == (30, 0.2)
+
+
+def test_renaming_the_project_is_no_conflict(engineer, actors, project):
+    page = engineer.get(BASIS)
+    update_project(actors["manager"], project, "Renamed", "")
+    assert send(engineer, page, "save", {PRICE: "0.2"}).status_code == 302
+
+
+def test_toml_goes_out_and_comes_back(engineer, actors, project):
+    given = {"units": "US", "criteria": {'a "b".c': {"max_velocity": 2, "max_mach": None}}}
+    set_basis(actors["manager"], project, given)
+    meant = project.design_basis
+    content = b"".join(engineer.get(reverse("basis-file", args=["P1"])).streaming_content)
+    assert tomllib.loads(content.decode())["units"] == "US"
+    set_basis(actors["manager"], project, {})
+    loaded = upload(engineer, b"\xef\xbb\xbf" + content)
+    assert stored(project)["units"] == "SI"
+    send(engineer, loaded, "save")
+    project.refresh_from_db()
+    assert project.design_basis == meant
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"pipe_class = ", "not TOML"),
+        (b"\xff\xfe", "not TOML"),
+        (b"colour = 1", "colour: is not a known key"),
+        (b"pipe_class = 2026-01-01", "pipe_class"),
+        (b"[economics]\nlife_years = nan", "economics.life_years"),
+        (b"#" * (2**20 + 1), "1 MB"),
+    ],
+    ids=range(6),
+)
+def test_a_bad_file_is_explained_and_keeps_the_form(engineer, content, words):
+    answer = upload(engineer, content, {PRICE: "0.3"})
+    assert words in answer.text
+    assert controls(answer.text)[PRICE] == ["0.3"]
+
+
+def test_a_viewer_reads_but_cannot_change(signed_in, project):
+    viewer = signed_in("viewer")
+    page = viewer.get(BASIS)
+    assert "Energy price per kWh" in page.text
+    assert PRICE not in controls(page.text)
+    assert viewer.post(BASIS, {"action": "preview"}).status_code == 403
+
+
+def test_design_charts_follow_the_basis(engineer, actors, project):
+    address = reverse("design-charts", args=["P1"])
+    before = engineer.get(address, {"class": "600"}).context["report"].headline
+    set_basis(actors["manager"], project, {"economics": {"energy_price_per_kwh": 1}})
+    after = engineer.get(address, {"class": "600"}).context["report"].headline
+    assert before[0].value == "600"
+    assert float(after[1].value.split()[0]) < float(before[1].value.split()[0])
+    assert "no pipe class named" in engineer.get(address, {"class": "none"}).text
