@@ -35,7 +35,7 @@ class Basis(Model):
 
     pipe_class: Name = Field(description="For lines that name no class.")
     currency: Currency = Field(description="Three capitals, such as USD or EUR.")
-    exchange_rates: dict[Currency, Annotated[float, Field(ge=1e-9, le=1e9)]] = Field(
+    exchange_rates: dict[Currency, Annotated[float, Field(ge=1e-9, le=1e9, strict=True)]] = Field(
         max_length=50,
         description="What one unit of a cost table's currency costs in the project's currency.",
     )
@@ -43,9 +43,11 @@ class Basis(Model):
     plain_pressure: Literal["gauge", "absolute"] = Field(
         description="What a point pressure in plain bar, kPa or psi means."
     )
-    atmospheric_pressure: Annotated[float, Measured("absolute_pressure", "positive")]
+    atmospheric_pressure: Annotated[float, Measured("absolute_pressure", "positive")] = Field(
+        description="Absolute. Gauge pressures are measured from it."
+    )
     ambient_temperature: Temperature = Field(description="What AMB means in a line list.")
-    friction: Correlation = Field(title="Friction correlation")
+    friction: Correlation = Field(title="Friction correlation", description="For turbulent flow.")
     economics: CostModel
     criteria: dict[Name, CriteriaSet] = Field(max_length=200, title="Criteria sets")
 

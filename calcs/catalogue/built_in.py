@@ -92,9 +92,13 @@ def _janna_cost(rating: str, borrower: str = "") -> Json:
 
 
 def _sizes(stocked: Iterable[float], schedule: str) -> list[Json]:
-    # Schedule 120 starts at NPS 4.
-    small = "160" if schedule == "120" else schedule
-    return [{"nps": nps, "schedule": small if nps < 4 else schedule} for nps in stocked]
+    def made_in(nps: float) -> str:
+        # Schedule 120 starts at NPS 4, and schedule 40 skips NPS 30.
+        if schedule == "120" and nps < 4:
+            return "160"
+        return "30" if schedule == "40" and nps == 30 else schedule
+
+    return [{"nps": nps, "schedule": made_in(nps)} for nps in stocked]
 
 
 def _carbon_steel(name: str, psig: int, schedule: str, cost: Json) -> Json:

@@ -12,8 +12,9 @@ from calcs.units.fields import Diameter, Measured, Roughness
 
 
 def number_as_text(given: object) -> object:
-    is_number = isinstance(given, int | float) and not isinstance(given, bool)
-    return str(given).removesuffix(".0") if is_number else given
+    if isinstance(given, int | float) and not isinstance(given, bool) and abs(given) < 1e100:
+        return str(given).removesuffix(".0")
+    return given
 
 
 # Classes and schedules are names that are often typed as numbers.
@@ -32,8 +33,8 @@ class StockedSize(Model):
 class PipeCost(Model):
     """Installed cost per unit length is C1·D^s, with D the inner diameter."""
 
-    c1: float = Field(ge=1e-6, le=1e12, title="C1")
-    exponent: float = Field(ge=0.2, le=3, title="Exponent s")
+    c1: float = Field(ge=1e-6, le=1e12, strict=True, title="C1")
+    exponent: float = Field(ge=0.2, le=3, strict=True, title="Exponent s")
     length_unit: Literal["ft", "m"] = Field(
         "ft", description="The unit of both the diameter and the length in C1·D^s."
     )
@@ -108,7 +109,7 @@ class PipeClassDefinition(Model):
 
 class IndexValue(Model):
     year: Year
-    value: float = Field(ge=1e-6, le=1e12)
+    value: float = Field(ge=1e-6, le=1e12, strict=True)
 
 
 class CostIndexDefinition(Model):

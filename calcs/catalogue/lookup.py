@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, TypeVar
 
 from calcs.catalogue.definitions import CostIndexDefinition, PipeClassDefinition
@@ -19,6 +19,7 @@ _PUNCTUATION = re.compile(r"[\s_()-]|[.,](?!\d)|(?<!\d)[.,]")
 _RATING = re.compile(r"(?:ansi|asme)?(?:class|cl|#)?(\d+)(?:\.0)?(?:#|lbs?)?")
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """What is left of a name without case, spaces and punctuation."""
     return _PUNCTUATION.sub("", name.casefold())

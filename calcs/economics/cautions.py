@@ -4,8 +4,8 @@ from calcs.economics.runs import Run
 from calcs.fluid.properties import bara
 from calcs.hydraulics.fittings import fitting_warnings
 from calcs.hydraulics.friction import friction_warnings
+from calcs.hydraulics.gas import gas_warnings, mach_number
 from calcs.units.display import Display
-from calcs.units.table import ATMOSPHERE
 
 PER_METRE = "No length is given, so costs and losses are for one metre of straight pipe."
 NO_CREDIT = "The fall reduces the pressure drop but earns no credit in the energy cost."
@@ -21,13 +21,12 @@ def run_warnings(
         warnings += fitting_warnings(run.fittings, velocity, fluid.density_kg_m3, reynolds)
     inlet = fluid.pressure_pa
     if fluid.phase == "gas":
-        if not fluid.compressible and drop > 0.1 * (inlet or ATMOSPHERE):
-            warnings.append(
-                f"The gas is treated as incompressible, but its loss, {_kpa(drop)}, "
-                + ("passes" if inlet else "may pass")
-                + " 10 % of its pressure, so the real loss is larger."
-                + ("" if inlet else " Give the operating pressure.")
-            )
+        density, mach = fluid.density_kg_m3, None
+        if inlet and fluid.compressible:
+            # A rounded drop can reach the inlet pressure where the gas all but chokes.
+            outlet, ratio = max(inlet - drop, 1e-9 * inlet), fluid.heat_capacity_ratio or 1.0
+            mach = float(mach_number(density * velocity, outlet, inlet, density, ratio))
+        warnings += gas_warnings(density, inlet, fluid.compressible, drop, mach)
     elif inlet is not None:
         lowest, boiling = min(inlet, inlet - drop), fluid.vapour_pressure_pa
         if lowest <= 0 < drop:

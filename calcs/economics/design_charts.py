@@ -14,6 +14,7 @@ from calcs.economics.runs import Runs
 from calcs.economics.stock import Stock, resolve_stock
 from calcs.economics.working import price_facts, size_name
 from calcs.hydraulics.friction import LAMINAR_LIMIT, Array, Correlation
+from calcs.hydraulics.working import shown
 from calcs.report.blocks import (
     Axis,
     Chart,
@@ -122,24 +123,20 @@ def _velocity(runs: Runs) -> Array:
     return runs.friction(cheapest_diameter(runs)).velocity
 
 
-def _shown(values: ArrayLike, measure: str, display: Display) -> list[float]:
-    return [display.convert(value, measure) for value in np.ravel(values).tolist()]
-
-
 def _sizes(pipe: _Pipe, display: Display) -> Chart:
-    flows, series = _shown(_FLOWS, "volume_flow", display), []
+    flows, series = shown(_FLOWS, "volume_flow", display), []
     ends = Series("Laminar to the left", [], [], "open-points")
     for viscosity in _VISCOSITIES:
         runs = pipe.runs(_FLOWS, _LIQUID_DENSITY, viscosity)
         optimum = cheapest_diameter(runs)
-        diameters = _shown(optimum, "diameter", display)
+        diameters = shown(optimum[:, 0], "diameter", display)
         series.append(Series(display.text(viscosity, "viscosity"), flows, diameters))
         # The cheapest pipe may sit just inside the blend, where f has hardly left the laminar law.
         laminar = np.flatnonzero(runs.reynolds(optimum) <= 1.1 * LAMINAR_LIMIT)
         if laminar.size and laminar[-1] < len(flows) - 1:
             ends.x.append(flows[laminar[-1]])
             ends.y.append(diameters[laminar[-1]])
-    bores = _shown(pipe.bores, "diameter", display)
+    bores = shown(pipe.bores[0], "diameter", display)
     labels = [nps_label(nps) for nps in pipe.stock.nps]
     scale = Series("Stocked bores (NPS)", _flows_at(bores, series[0]), bores, "points", labels)
     return Chart(
@@ -180,8 +177,8 @@ def _velocities(pipe: _Pipe, display: Display) -> Chart:
             series.append(
                 Series(
                     f"{name}, {display.text(flow, 'volume_flow')}",
-                    _shown(densities, "density", display),
-                    _shown(velocities, "velocity", display),
+                    shown(densities, "density", display),
+                    shown(velocities[:, 0], "velocity", display),
                 )
             )
     return Chart(

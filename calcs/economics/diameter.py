@@ -12,7 +12,7 @@ from calcs.economics.cautions import NO_CREDIT, PER_METRE, rating_warnings, run_
 from calcs.economics.cost_models import CostModel, FirstCosts, JannaCosts, LinearCosts
 from calcs.economics.optimum import cheapest_diameter, fixed_friction_diameter
 from calcs.economics.prices import CostParts, CostPer, resolve_prices
-from calcs.economics.runs import Run, Runs, as_lists, rounded
+from calcs.economics.runs import Run, Runs, as_lists, cost_parts, rounded
 from calcs.economics.stock import Stock, resolve_stock
 from calcs.errors import InputError, NoSolutionError
 from calcs.fluid.resolve import TYPED, FluidInput, flow_assumptions, resolve_fluid, volume_flow
@@ -35,7 +35,7 @@ _CURVE = np.geomspace(0.5, 2, 21)
 
 class DiameterInput(Model):
     fluid: FluidInput
-    flow: Flow
+    flow: Flow = Field(description="By volume at the inlet, by mass, or in standard gas volumes")
     length: PositiveLength | None = Field(None, description="Without one, costs are per metre.")
     rise: Elevation = Field(0.0, description="Adds cost, but does not move the optimum.")
     roughness: Roughness | None = Field(None, description="Overrides the pipe class's.")
@@ -45,10 +45,16 @@ class DiameterInput(Model):
     schedule: Name | None = Field(None, description="Overrides the pipe class's.")
     cost_model: CostModel | None = Field(None, description="Unless given, the design basis's.")
     fittings: list[FittingInput] = Field([], max_length=MOST_FITTINGS)
-    fitting_method: FittingMethod = "crane"
-    friction: Correlation | None = Field(None, title="Friction correlation")
+    fitting_method: FittingMethod = Field("crane", description="3-K allows for laminar flow.")
+    friction: Correlation | None = Field(
+        None, title="Friction correlation", description="Unless given, the project's, or Colebrook."
+    )
     friction_factor: float | None = Field(
-        None, ge=1e-4, le=1e4, description="Fixes the Darcy factor, as a hand calculation does."
+        None,
+        ge=1e-4,
+        le=1e4,
+        strict=True,
+        description="Fixes the Darcy factor, as a hand calculation does.",
     )
 
 
@@ -230,7 +236,7 @@ def compute_diameter(run: ResolvedDiameter, monitor: Monitor) -> DiameterResult:
     return DiameterResult(
         **found,
         cost_per=prices.cost_per(run.length_m is None),
-        cost_parts=prices.parts(optimum.item(), run.length_m or 1.0, energy.item()),
+        cost_parts=CostParts(**cost_parts([run], runs.capital_cost(optimum)[0], energy[0])[0]),
         regime=regime(found["reynolds"]),
         cost_curve=_curve(runs, diameter * _CURVE[None, :]),
         warnings=warnings,

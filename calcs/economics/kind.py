@@ -11,13 +11,11 @@ from calcs.economics.diameter import (
 )
 from calcs.economics.runs import Runs
 from calcs.economics.working import (
-    IN_SI,
     Marks,
     Money,
     cost_chart,
     cost_title,
     diameter_steps,
-    figure,
     parts_table,
     price_facts,
     price_steps,
@@ -25,6 +23,7 @@ from calcs.economics.working import (
     size_name,
 )
 from calcs.fluid.resolve import TYPED
+from calcs.hydraulics.working import IN_SI, figure
 from calcs.kind import Kind
 from calcs.report.blocks import (
     Block,

@@ -23,6 +23,8 @@ _TRANSITION = (LAMINAR_LIMIT / _REACH, TURBULENT_LIMIT * _REACH)
 _GRID = np.linspace(0, 1, 33)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _GOLDEN_STEPS = 26
+# An optimum at a step in the cost, or at choking, is kept this far clear, so that rounding is safe.
+_CLEARANCE = 1e-6
 
 
 def cheapest_diameter(runs: Runs) -> Array:
@@ -65,7 +67,10 @@ def _stepped_minimum(runs: Runs, estimate: Array) -> Array:
     """Some valves' K steps down with size: the least cost is within a band, or at its start."""
     sums = runs.fittings
     assert sums is not None
-    tries = [estimate, *(np.full_like(estimate, math.log(step) + 1e-6) for step in SIZE_STEPS)]
+    tries = [
+        estimate,
+        *(np.full_like(estimate, math.log(step) + _CLEARANCE) for step in SIZE_STEPS),
+    ]
     for n in (sums.n_small, sums.n_medium, sums.n_large):
         band = sums._replace(n_small=n, n_medium=n, n_large=n)
         tries.append(_smooth_minimum(replace(runs, fittings=band)))
@@ -121,7 +126,9 @@ def _search(runs: Runs, estimate: Array) -> Array:
         twins = runs.take(rows)
         other = _golden(twins, grid[rows, order[rows, 1], None], spacing[rows])
         best[rows] = np.where(_total(twins, other) < _total(twins, best[rows]), other, best[rows])
-    return np.where(np.isfinite(_total(runs, best)), best, np.nan)
+    least = _total(runs, best)
+    on_edge = _total(runs, best - _CLEARANCE) > least * (1 + 1e-9)
+    return np.where(np.isfinite(least), best + _CLEARANCE * on_edge, np.nan)
 
 
 def _golden(runs: Runs, centre: Array, spacing: Array) -> Array:

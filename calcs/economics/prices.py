@@ -67,14 +67,12 @@ class Prices(Model):
             return "metre-once" if per_metre else "once"
         return "metre-year" if per_metre else "year"
 
-    def parts(self, diameter: float, length: float, energy: float) -> CostParts:
-        price = self.pipe_price * diameter**self.exponent * length
-        return CostParts(
-            pipe=tidy(price * self.capital_charge, 7),
-            hardware=tidy(price * self.capital_charge * self.hardware_factor, 7),
-            maintenance=tidy(price * self.maintenance_fraction * (1 + self.hardware_factor), 7),
-            energy=tidy(energy, 7),
-        )
+    @property
+    def shares(self) -> tuple[float, float, float]:
+        """How the capital cost divides between pipe, hardware and maintenance."""
+        charge, upkeep = self.capital_charge, self.maintenance_fraction
+        pipe = charge / ((charge + upkeep) * (1 + self.hardware_factor))
+        return pipe, pipe * self.hardware_factor, upkeep / (charge + upkeep)
 
     def warnings(self, diameter: float) -> list[str]:
         """What to say about these prices when they are used at `diameter`."""

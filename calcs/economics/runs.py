@@ -154,6 +154,7 @@ class Runs:
         return np.where(outlet.choked, np.inf, outlet.pressure_drop)
 
 
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(309)])
 _COLUMNS = tuple(name for name, kind in Runs.__annotations__.items() if kind is Array)
 
 
@@ -165,10 +166,20 @@ def as_columns(rows: Sequence[Sequence[float | None]]) -> Array:
 def rounded(values: Array) -> Array:
     """To 7 significant digits."""
     size = np.where(np.isfinite(values) & (np.abs(values) > 1e-290), np.abs(values), 1.0)
-    places = 6 - np.floor(np.log10(size))
+    places = 6 - np.floor(np.log10(size)).astype(np.intp)
     # Multiplying and dividing by exact powers of ten gives the float with the shortest text.
-    up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
+    up, down = _POWERS_OF_TEN[np.maximum(places, 0)], _POWERS_OF_TEN[np.maximum(-places, 0)]
     return np.rint(values * up / down) * down / up + 0.0
+
+
+def cost_parts(runs: Sequence[Run], capital: Array, energy: Array) -> list[dict[str, float]]:
+    """The fields of each run's CostParts, from one capital and one energy cost a run."""
+    shares = np.array([run.prices.shares for run in runs])
+    parts = rounded(np.column_stack([shares * capital[:, None], energy])).tolist()
+    return [
+        {"pipe": pipe, "hardware": hardware, "maintenance": maintenance, "energy": power}
+        for pipe, hardware, maintenance, power in parts
+    ]
 
 
 def as_lists(values: Array) -> list[Any]:

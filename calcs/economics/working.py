@@ -12,12 +12,12 @@ from calcs.economics.stock import Stock
 from calcs.fluid.report import fluid_facts
 from calcs.fluid.resolve import TYPED
 from calcs.hydraulics.fittings import FittingSums
-from calcs.hydraulics.friction import EQUATIONS, regime
+from calcs.hydraulics.friction import regime
+from calcs.hydraulics.working import figure, friction_step, shown
 from calcs.report.blocks import Axis, Chart, Column, Fact, Series, Step, Table
 from calcs.units.display import Display, nps_label, significant
 from calcs.units.table import FOOT, GRAVITY
 
-IN_SI = "The working is in SI units, with pressures absolute."
 COST_PER = {"year": "/yr", "metre-year": "/(m·yr)", "once": "", "metre-once": "/m"}
 _MODEL_NAMES = {
     "janna": "Darby and Melson, refined by Janna",
@@ -52,11 +52,6 @@ class Marks(NamedTuple):
     name: str
     style: Literal["points", "open-points", "highlight"]
     sizes: list[tuple[float, float, float]]
-
-
-def figure(value: float) -> str:
-    """A number as it is put into an equation."""
-    return significant(value, 5).replace("-", "−")
 
 
 def cost_title(run: Run) -> str:
@@ -191,7 +186,12 @@ def diameter_steps(run: Run, runs: Runs, diameter: float) -> list[Step]:
             f"{rho} × {v} × {d} / {mu}",
             f"{figure(reynolds)}, {regime(reynolds)}",
         ),
-        Step("Friction factor", *_friction_working(run, runs, diameter, reynolds), f),
+        friction_step(
+            factor,
+            reynolds,
+            run.roughness_m / diameter,
+            None if runs.fixed_friction else run.friction,
+        ),
         Step(
             "Friction gradient",
             "f/D · ρ·V²/2",
@@ -229,17 +229,6 @@ def diameter_steps(run: Run, runs: Runs, diameter: float) -> list[Step]:
     ]
 
 
-def _friction_working(run: Run, runs: Runs, diameter: float, reynolds: float) -> tuple[str, str]:
-    if runs.fixed_friction is not None:
-        return "f, as given", ""
-    if regime(reynolds) == "laminar":
-        return "f = 64 / Re", f"64 / {figure(reynolds)}"
-    equation = EQUATIONS[run.friction]
-    if regime(reynolds) == "transitional":
-        equation = f"A smooth blend from 64/Re at Re 2000 to {run.friction.title()} at Re 4000"
-    return equation, f"ε/D = {figure(run.roughness_m / diameter)}, Re = {figure(reynolds)}"
-
-
 def _liquid_steps(
     run: Run, velocity: float, resistance: float, drop: float, power: float
 ) -> list[Step]:
@@ -248,7 +237,9 @@ def _liquid_steps(
     steps = [Step("Friction loss", "Δpf = N·ρ·V²/2", values, f"{loss} Pa")]
     if run.rise_m:
         values = f"{loss} + {rho} × {GRAVITY} × {figure(run.rise_m)}"
-        steps.append(Step("Pressure drop", "Δp = Δpf + ρ·g·rise", values, f"{figure(drop)} Pa"))
+        steps.append(
+            Step("Pressure drop", "Δp = Δpf + ρ·g·rise", values, f"{significant(drop, 5)} Pa")
+        )
     values = f"{figure(run.flow_m3_s)} × {loss}"
     return [*steps, Step("Hydraulic power", "P = Q·Δpf", values, f"{figure(power)} W")]
 
@@ -271,7 +262,7 @@ def _gas_steps(
     if run.rise_m:
         equation = "The same, adding (p1² + p2²)·tanh(g·rise·ρ/p1) on the right"
         values = f"rise = {figure(run.rise_m)}"
-        steps.append(Step("Pressure drop", equation, values, f"{figure(drop)} Pa"))
+        steps.append(Step("Pressure drop", equation, values, f"{significant(drop, 5)} Pa"))
     values = f"{p1} × {figure(run.flow_m3_s)} × ln({p1} / ({p1} − {figure(level)}))"
     return [*steps, Step("Isothermal power", "P = p1·Q·ln(p1/p2)", values, f"{figure(power)} W")]
 
@@ -308,19 +299,19 @@ def cost_chart(
     run: Run,
     runs: Runs,
     optimum: float,
-    shown: Iterable[float],
+    included: Iterable[float],
     marks: Iterable[Marks],
     display: Display,
 ) -> Chart:
-    """Capital, energy and total against diameter, wide enough for the diameters `shown`."""
-    money, diameters = Money.of(run, display), np.array([[optimum, *shown]])
+    """Capital, energy and total against diameter, wide enough for the diameters `included`."""
+    money, diameters = Money.of(run, display), np.array([[optimum, *included]])
 
     def costs(diameter: np.ndarray) -> np.ndarray:
         capital, energy = runs.capital_cost(diameter), runs.energy_cost(runs.friction(diameter))
         return np.concatenate([capital + energy, capital, energy]) * money.scale
 
     def across(values: Iterable[float]) -> list[float]:
-        return [display.convert(float(value), "diameter") for value in values]
+        return shown(values, "diameter", display)
 
     low, high = min(optimum * 0.5, diameters.min() * 0.85), max(optimum * 2, diameters.max() * 1.15)
     grid = np.geomspace(low, high, 120)

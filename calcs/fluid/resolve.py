@@ -1,6 +1,7 @@
 """From a fluid as typed to the numbers that a calculation uses. Typed values always win."""
 
-from typing import Any, Literal
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple
 
 from pydantic import Field, field_validator
 
@@ -39,6 +40,8 @@ _STORED_KEYS = {
     "heat_capacity_ratio": "heat_capacity_ratio",
     "phase": "phase",
 }
+_read_properties = attrgetter(*_STORED_KEYS)
+_UNKNOWN = Properties()
 
 
 class FluidInput(Model):
@@ -47,20 +50,26 @@ class FluidInput(Model):
     name: str | None = Field(
         None, max_length=200, description="A fluid of the library, or any CoolProp name"
     )
-    temperature: Temperature | None = None
+    temperature: Temperature | None = Field(None, description="Needed to look up a named fluid")
     pressure: PointPressure | None = Field(None, description="At the inlet, as in 7 barg or 8 bara")
     density: Density | None = Field(None, description="At the inlet. Overrides the library.")
     viscosity: Viscosity | None = Field(
         None, description="Dynamic or kinematic. Overrides the library."
     )
-    phase: Literal["liquid", "gas", "two-phase"] | None = None
+    phase: Literal["liquid", "gas", "two-phase"] | None = Field(
+        None, description="Unless given, the library's, or else gas under 300 kg/m³"
+    )
     compressible: bool | None = Field(
         None, description="Unless set, a gas of known pressure is compressible"
     )
-    vapour_pressure: AbsolutePressure | None = None
-    molar_mass: MolarMass | None = None
+    vapour_pressure: AbsolutePressure | None = Field(
+        None, description="Absolute. For the check on boiling, and for NPSH."
+    )
+    molar_mass: MolarMass | None = Field(
+        None, description="Of a gas, for standard volumes and for an ideal gas's density"
+    )
     heat_capacity_ratio: float | None = Field(
-        None, ge=1, le=10, description="Of a gas, for its Mach number"
+        None, ge=1, le=10, strict=True, description="Of a gas, for its Mach number"
     )
 
     @field_validator("phase", mode="before")
@@ -70,6 +79,24 @@ class FluidInput(Model):
             return given
         word = given.strip().lower()
         return "gas" if word in ("vapour", "vapor", "steam") else word
+
+
+class CheckedFluid(NamedTuple):
+    """A FluidInput whose values have been checked already. It is much quicker to build."""
+
+    name: str | None
+    phase: Phase | None
+    pressure: Quantity | None
+    temperature: float | None
+    density: float | None
+    viscosity: Quantity | None
+    vapour_pressure: float | None
+    molar_mass: float | None
+    compressible: None = None
+    heat_capacity_ratio: None = None
+
+
+AnyFluid = FluidInput | CheckedFluid
 
 
 class ResolvedFluid(Model):
@@ -90,7 +117,7 @@ class ResolvedFluid(Model):
     warnings: list[str] = []
 
 
-def resolve_fluid(given: FluidInput, context: Context) -> ResolvedFluid:
+def resolve_fluid(given: AnyFluid, context: Context) -> ResolvedFluid:
     """Errors name the fields of FluidInput; the caller puts them `under` its own key."""
     if given.phase == "two-phase":
         raise NoSolutionError("two-phase", "two-phase flow is not covered by these methods")
@@ -100,18 +127,18 @@ def resolve_fluid(given: FluidInput, context: Context) -> ResolvedFluid:
     name, source, library = _look_up(given, given.phase, pressure, context)
     values: dict[str, Any] = {}
     sources = {}
-    for key in _STORED_KEYS:
-        typed, found = pressure if key == "pressure" else getattr(given, key), getattr(library, key)
+    for key, typed in zip(_STORED_KEYS, _read_properties(given), strict=True):
         if typed is not None:
-            values[key], sources[key] = typed, TYPED
-        elif found is not None:
-            values[key], sources[key] = (
-                tidy(found, 7) if isinstance(found, float) else found,
-                source,
-            )
+            values[key], sources[key] = pressure if key == "pressure" else typed, TYPED
+    if source:
+        for key, found in zip(_STORED_KEYS, _read_properties(library), strict=True):
+            if found is not None and key not in values:
+                values[key] = tidy(found, 7) if isinstance(found, float) else found
+                sources[key] = source
     assumptions = list(library.assumptions)
     _fill_gaps(values, sources, assumptions)
-    if missing := [key for key in ("density", "viscosity") if key not in values]:
+    if "density" not in values or "viscosity" not in values:
+        missing = [key for key in ("density", "viscosity") if key not in values]
         raise _missing(missing, name, source, context)
     digits = 12 if sources["viscosity"] == TYPED else 7
     values["viscosity"] = tidy(dynamic_viscosity(values["viscosity"], values["density"]), digits)
@@ -129,12 +156,12 @@ def resolve_fluid(given: FluidInput, context: Context) -> ResolvedFluid:
 
 
 def _look_up(
-    given: FluidInput, phase: Phase | None, pressure: float | None, context: Context
+    given: AnyFluid, phase: Phase | None, pressure: float | None, context: Context
 ) -> tuple[str | None, str, Properties]:
     """The fluid's name, the source of its properties ("" where there is none), and those."""
     typed_name = (given.name or "").strip()
     if not typed_name:
-        return None, "", Properties()
+        return None, "", _UNKNOWN
     is_complete = given.density is not None and given.viscosity is not None
     notes: tuple[str, ...] = ()
     if found := context.catalogue.find_fluid(typed_name):
@@ -145,12 +172,14 @@ def _look_up(
             f"'{name}' is not in the fluid library; it is taken as CoolProp's {coolprop_name}.",
         )
     else:
-        return typed_name, "", Properties()
+        return typed_name, "", _UNKNOWN
     source = f"fluid library: {name}"
     if definition.type != "coolprop":
         return name, source, _tabulated(name, definition, given, is_complete)
     if is_complete:
-        return name, source, Properties(molar_mass=definition.molar_mass)
+        # A liquid's name may stand for its vapour too, so there the typed density decides.
+        implied: Phase | None = "gas" if definition.phase == "gas" else None
+        return name, source, Properties(implied, molar_mass=definition.molar_mass)
     coolprop_name = find_coolprop_name(definition.coolprop_name or "")
     if coolprop_name is None:
         raise InputError.at(
@@ -169,7 +198,7 @@ def _look_up(
 
 
 def _tabulated(
-    name: str, definition: FluidDefinition, given: FluidInput, is_complete: bool
+    name: str, definition: FluidDefinition, given: AnyFluid, is_complete: bool
 ) -> Properties:
     phase = "liquid" if definition.type == "table" else definition.phase
     if given.phase and phase and given.phase != phase:
@@ -191,8 +220,8 @@ def _tabulated(
 
 
 def _fill_gaps(values: dict[str, Any], sources: dict[str, str], assumptions: list[str]) -> None:
-    has_gas_state = all(values.get(key) for key in ("molar_mass", "pressure", "temperature"))
-    if "density" not in values and values.get("phase") == "gas" and has_gas_state:
+    lacks_density = "density" not in values and values.get("phase") == "gas"
+    if lacks_density and all(values.get(key) for key in ("molar_mass", "pressure", "temperature")):
         moles_per_volume = values["pressure"] / (GAS_CONSTANT * values["temperature"])
         values["density"] = tidy(moles_per_volume * values["molar_mass"])
         sources["density"] = "ideal gas law"
@@ -204,7 +233,7 @@ def _fill_gaps(values: dict[str, Any], sources: dict[str, str], assumptions: lis
             assumptions.append("No phase is given; under 300 kg/m³ the fluid is taken as a gas.")
 
 
-def _check_state(given: FluidInput, values: dict[str, Any]) -> None:
+def _check_state(given: AnyFluid, values: dict[str, Any]) -> None:
     pressure, is_gas = values.get("pressure"), values["phase"] == "gas"
     if is_gas and pressure == 0:
         raise InputError.at("pressure", "a gas cannot flow from a full vacuum")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -31,10 +32,12 @@ _SPELLINGS = {"lr": "long radius", "sr": "short radius", "std": "standard", "mit
 _SPELLINGS |= {"disk": "disc", "ell": "elbow", "deg": "", "degree": ""}
 
 
+@lru_cache(maxsize=1024)
 def _words(name: str) -> frozenset[str]:
     """A name without its case, punctuation, plurals or word order."""
     words = (word.removesuffix("s") for word in re.findall(r"[a-z]+|\d+", name.lower()))
-    found = frozenset(" ".join(_SPELLINGS.get(word, word) for word in words).split())
+    spelt = " ".join(_SPELLINGS.get(word, word) for word in words)
+    found = frozenset(word.removesuffix("s") for word in spelt.split())
     is_turn = found & {"elbow", "bend"} and not found & {"return", "u"}
     return found | {"90"} if is_turn and not any(map(str.isdigit, found)) else found
 
@@ -48,9 +51,15 @@ class FittingInput(Model):
     """Give one of `type`, `k`, `cv` and `kv`."""
 
     type: str | None = Field(
-        None, max_length=100, json_schema_extra={"examples": [*FITTING_TYPES]}, title="Type"
+        None,
+        max_length=100,
+        json_schema_extra={"examples": [*FITTING_TYPES]},
+        title="Type",
+        description="A valve, bend or other fitting of the catalogue",
     )
-    k: float | None = Field(None, ge=0, le=1e12, strict=True, title="K")
+    k: float | None = Field(
+        None, ge=0, le=1e12, strict=True, title="K", description="Velocity heads lost in one"
+    )
     cv: float | None = Field(
         None, ge=1e-6, le=1e9, strict=True, title="Cv", description="US gpm at 1 psi"
     )
@@ -62,6 +71,7 @@ class FittingInput(Model):
         None,
         ge=0.01,
         le=1,
+        strict=True,
         description="Small bore ÷ large, for a reducer or a reduced-bore valve. "
         "Put a reducer or expander on the smaller pipe.",
     )
@@ -116,6 +126,7 @@ def resolve_fittings(
     return [_resolve(fitting, fitting.method or method) for fitting in fittings if fitting.count]
 
 
+@lru_cache(maxsize=4096)
 def _resolve(given: FittingInput, method: FittingMethod) -> ResolvedFitting:
     if given.k is not None:
         return ResolvedFitting(label=f"K {given.k:g}", count=given.count, method="given", k=given.k)
@@ -190,9 +201,8 @@ class FittingSums(NamedTuple):
     def of_each(cls, pipes: Sequence[Sequence[ResolvedFitting]]) -> "FittingSums":
         """For many pipes: every term is an array with one value a pipe."""
         terms = np.zeros((len(cls._fields), len(pipes)))
-        for index, fittings in enumerate(pipes):
-            if fittings:
-                terms[:, index] = _summed_terms(fittings)
+        if fitted := [index for index, fittings in enumerate(pipes) if fittings]:
+            terms.T[fitted] = [_summed_terms(pipes[index]) for index in fitted]
         return cls(*terms)
 
     def take(self, index: Any) -> "FittingSums":
@@ -225,13 +235,19 @@ def nominal_inches(bore: ArrayLike) -> Array:
 
 
 def _summed_terms(fittings: Sequence[ResolvedFitting]) -> list[float]:
-    sums = [0.0] * len(FittingSums._fields)
+    k = small = medium = large = per_area_squared = k1 = kd = 0.0
     for fitting in fittings:
-        n = ((fitting.n or [0.0]) * 3)[:3]
-        per_area_squared = fitting.flow_area_m2**-2 if fitting.flow_area_m2 else 0.0
-        terms = (fitting.k, *n, per_area_squared, fitting.k1, fitting.kd)
-        sums = [total + fitting.count * term for total, term in zip(sums, terms, strict=True)]
-    return sums
+        count = fitting.count
+        k += count * fitting.k
+        k1 += count * fitting.k1
+        kd += count * fitting.kd
+        if n := fitting.n:
+            small += count * n[0]
+            medium += count * n[len(n) // 2]
+            large += count * n[-1]
+        if fitting.flow_area_m2:
+            per_area_squared += count / fitting.flow_area_m2**2
+    return [k, small, medium, large, per_area_squared, k1, kd]
 
 
 def full_lift_velocity(fitting: ResolvedFitting, density: float) -> float | None:
@@ -289,6 +305,7 @@ def parse_fittings(text: str) -> list[FittingInput]:
     return [_parse_item(item, three_k=len(listed) < len(items)) for item in listed]
 
 
+@lru_cache(maxsize=4096)
 def _parse_item(item: str, three_k: bool) -> FittingInput:
     given: dict[str, object] = {}
     rest, marks = _THREE_K.subn("", item)

@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from calcs.hydraulics.friction import Array
-from calcs.units.table import GRAVITY
+from calcs.units.table import ATMOSPHERE, GRAVITY
+
+_AIR_DENSITY = 1.2
 
 
 class GasFlow(NamedTuple):
@@ -89,3 +91,26 @@ def mach_number(
     pressure_per_density = np.divide(inlet_pressure, inlet_density)
     speed = np.sqrt(pressure_per_density / np.asarray(heat_capacity_ratio, dtype=float))
     return np.asarray(np.multiply(mass_flux, speed) / pressure)
+
+
+def gas_warnings(
+    density: float, pressure: float | None, compressible: bool, drop: float, mach: float | None
+) -> list[str]:
+    """Where a gas line is outside the range of its model. `pressure` is the inlet's, if known."""
+    warnings = []
+    if mach and mach > 0.3:
+        warnings.append(
+            f"The Mach number reaches {mach:.3g}. Above 0.3 a gas cools as it speeds up, which "
+            "this method leaves out."
+        )
+    # A gas of unknown pressure is taken to be at 1 atm, or at air's pressure if it is thinner.
+    inlet = pressure or ATMOSPHERE * min(1.0, density / _AIR_DENSITY)
+    if not compressible and abs(drop) > 0.1 * inlet:
+        verb, advice = "may pass", "Give its pressure"
+        if pressure:
+            verb, advice = "passes", "Use the compressible model"
+        warnings.append(
+            f"The gas is treated as incompressible, but its pressure drop, {drop / 1000:.4g} kPa, "
+            f"{verb} 10 % of its pressure, so the real loss is larger. {advice}."
+        )
+    return warnings

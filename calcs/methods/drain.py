@@ -12,12 +12,12 @@ from pydantic import Field
 from calcs.context import Context
 from calcs.errors import InputError, NoSolutionError
 from calcs.hydraulics.friction import Array
+from calcs.hydraulics.working import axis, figure, shown
 from calcs.methods.balance import balance
 from calcs.methods.line import Line, PipeworkInput, require_liquid, resolve_line
-from calcs.methods.line_report import axis, shown
 from calcs.methods.solve import solve_flow
 from calcs.methods.state import LineState, line_state
-from calcs.methods.working import figure, outcome
+from calcs.methods.working import outcome
 from calcs.report.blocks import Axis, Block, Chart, Fact, Paragraph, Section, Series, Step, Steps
 from calcs.units.display import Display, significant
 from calcs.units.fields import Area, Length, PositiveLength
@@ -32,8 +32,8 @@ _NODES, _WEIGHTS = leggauss(6)
 class DrainInput(PipeworkInput):
     """Levels are above the line's inlet. With no rise, that is the height of the jet too."""
 
-    tank_area: Area
-    initial_level: PositiveLength
+    tank_area: Area = Field(description="Of the liquid's surface")
+    initial_level: PositiveLength = Field(description="Above the line's inlet")
     final_level: Length = Field(0.0, description="Must leave some head when integrating")
     method: DrainMethod = Field(
         "integrate", description="Integrate follows f as the level falls; mean-head holds it fixed"

@@ -3,17 +3,11 @@
 import numpy as np
 
 from calcs.context import Context
+from calcs.hydraulics.working import axis, shown
 from calcs.kind import Kind, Monitor
 from calcs.methods.balance import balance
 from calcs.methods.line import DrivenLineInput, Line, resolve_available_drop, resolve_line
-from calcs.methods.line_report import (
-    available_fact,
-    axis,
-    flow_facts,
-    flow_measure,
-    line_report,
-    shown,
-)
+from calcs.methods.line_report import available_fact, flow_facts, flow_measure, line_report
 from calcs.methods.solve import solve_flow
 from calcs.methods.state import LineState, line_state
 from calcs.report.blocks import Chart, Fact, Paragraph, Report, Section, Series

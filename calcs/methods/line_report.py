@@ -1,17 +1,17 @@
 """The report that every single-line kind shares: inputs, loss split, charts and working."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from calcs.fluid.report import fluid_facts
 from calcs.hydraulics.gas import isothermal_flow
+from calcs.hydraulics.working import axis, shown
 from calcs.methods.line import Line
 from calcs.methods.segment import Segment
 from calcs.methods.state import LineState
 from calcs.methods.working import working_sections
 from calcs.report.blocks import (
-    Axis,
     Block,
     Chart,
     Column,
@@ -94,14 +94,6 @@ def flow_facts(state: LineState, display: Display) -> list[Fact]:
     if state.mach is not None:
         facts.append(Fact("Largest Mach number", significant(state.mach, 3)))
     return facts
-
-
-def axis(label: str, measure: str, display: Display, *, log: bool = False) -> Axis:
-    return Axis(f"{label}, {display.unit(measure)}", log)
-
-
-def shown(values: Iterable[float], measure: str, display: Display) -> list[float]:
-    return [display.convert(float(value), measure) for value in values]
 
 
 def _line_facts(line: Line, display: Display) -> list[Fact]:

@@ -3,9 +3,11 @@
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
 from calcs.context import Context
 from calcs.errors import InputError
+from calcs.hydraulics.working import axis, shown
 from calcs.kind import Kind, Monitor
 from calcs.methods.balance import balance
 from calcs.methods.line import (
@@ -15,14 +17,7 @@ from calcs.methods.line import (
     resolve_flow,
     resolve_line,
 )
-from calcs.methods.line_report import (
-    available_fact,
-    axis,
-    flow_fact,
-    flow_facts,
-    line_report,
-    shown,
-)
+from calcs.methods.line_report import available_fact, flow_fact, flow_facts, line_report
 from calcs.methods.selection import Selection, select_size, selection_facts
 from calcs.methods.solve import solve_diameter
 from calcs.methods.state import LineState, line_state
@@ -34,7 +29,7 @@ from calcs.units.fields import Flow
 class MinimumDiameterInput(DrivenLineInput):
     """Segments with no diameter are sized. Give them a pipe class to get a stocked size too."""
 
-    flow: Flow
+    flow: Flow = Field(description="By volume at the inlet, by mass, or in standard gas volumes")
 
 
 class MinimumDiameterCase(Line):

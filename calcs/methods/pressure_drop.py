@@ -6,12 +6,13 @@ from pydantic import Field
 
 from calcs.context import Context
 from calcs.errors import InputError
+from calcs.hydraulics.working import figure
 from calcs.kind import Kind, Monitor
 from calcs.methods.balance import balance
 from calcs.methods.line import Line, LineInput, require_liquid, resolve_flow, resolve_line
 from calcs.methods.line_report import flow_fact, flow_facts, line_report
 from calcs.methods.state import LineState, line_state
-from calcs.methods.working import figure, outcome
+from calcs.methods.working import outcome
 from calcs.report.blocks import Fact, Report, Section, Step, Steps
 from calcs.units.display import Display, significant
 from calcs.units.fields import Flow, PointPressure
@@ -19,7 +20,7 @@ from calcs.units.table import GRAVITY
 
 
 class PressureDropInput(LineInput):
-    flow: Flow
+    flow: Flow = Field(description="By volume at the inlet, by mass, or in standard gas volumes")
     pump_efficiency: float | None = Field(
         None, ge=0.01, le=1, strict=True, description="A fraction. Gives the shaft power."
     )
@@ -84,6 +85,7 @@ def _power_steps(case: PressureDropCase, result: PressureDropResult, display: Di
     )
     if result.pump_head_m is None:
         values = f"{inlet} × {flow} × ln({inlet} / {figure(result.outlet_pressure_pa)})"
+        values = values if result.hydraulic_power_w else f"max(0, {values})"
         steps = [Step("Isothermal power to recompress", "P = p1·Q·ln(p1/p2)", values, power)]
     else:
         weight = f"{figure(case.fluid.density_kg_m3)} × {GRAVITY}"
@@ -92,6 +94,7 @@ def _power_steps(case: PressureDropCase, result: PressureDropResult, display: Di
             equation = "H = (p_delivery + Δp − p_suction)/(ρ·g), at least 0"
             values = f"({figure(case.delivery_pressure_pa)} + {drop} − {inlet}) / ({weight})"
         head = result.pump_head_m
+        values = values if head else f"max(0, {values})"
         steps = [
             Step("Pump head", equation, values, outcome(head, "length", display)),
             Step("Hydraulic power", "P = ρ·g·Q·H", f"{weight} × {flow} × {figure(head)}", power),

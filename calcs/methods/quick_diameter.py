@@ -11,10 +11,9 @@ from calcs.errors import InputError
 from calcs.fluid.report import fluid_facts
 from calcs.fluid.resolve import FluidInput, ResolvedFluid, resolve_fluid
 from calcs.hydraulics.friction import regime
+from calcs.hydraulics.working import axis, figure, shown
 from calcs.kind import Kind, Monitor
 from calcs.methods.line import resolve_flow
-from calcs.methods.line_report import axis, shown
-from calcs.methods.working import figure
 from calcs.model import Model
 from calcs.report.blocks import (
     Chart,
@@ -49,11 +48,13 @@ class QuickInput(Model):
     """Roy's equations need both prices; the other estimates need neither."""
 
     fluid: FluidInput
-    flow: Flow
+    flow: Flow = Field(description="By volume at the inlet, by mass, or in standard gas volumes")
     energy_price_per_kwh: float | None = Field(
-        None, ge=1e-9, le=1e9, strict=True, title="Energy price per kWh"
+        None, ge=1e-9, le=1e9, strict=True, title="Energy price per kWh", description="Roy's K"
     )
-    one_inch_pipe_price: PricePerLength | None = Field(None, title="Price of 1-inch pipe")
+    one_inch_pipe_price: PricePerLength | None = Field(
+        None, title="Price of 1-inch pipe", description="Roy's X, in the same currency"
+    )
 
 
 class QuickCase(Model):

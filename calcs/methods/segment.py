@@ -47,19 +47,23 @@ _Size = Annotated[Diameter, AfterValidator(_within_reason)]
 class SegmentInput(Model):
     """A round pipe gives its inner diameter, or an NPS with a pipe class or a schedule."""
 
-    name: str | None = Field(None, max_length=100)
-    length: Length
-    inner_diameter: _Size | None = Field(None, description="For an annulus, that of its inner wall")
+    name: str | None = Field(None, max_length=100, description="For the report")
+    length: Length = Field(description="Of straight pipe; zero for fittings alone")
+    inner_diameter: _Size | None = Field(
+        None, description="The bore; for an annulus, the diameter of its core"
+    )
     roughness: Roughness | None = Field(
         None, description="Unless given, the class's, or that of commercial steel"
     )
-    pipe_class: Name | None = None
-    nps: Annotated[float, Field(strict=True, gt=0, le=200)] | Name | None = Field(None, title="NPS")
+    pipe_class: Name | None = Field(None, description="Gives the roughness, and the bore of an NPS")
+    nps: Annotated[float, Field(strict=True, gt=0, le=200)] | Name | None = Field(
+        None, title="NPS", description="Nominal size, in place of an inner diameter"
+    )
     schedule: Name | None = Field(None, description="Overrides the class's")
     rise: Elevation | None = Field(
         None, description="Unless given, a share of the line's rise, by length"
     )
-    shape: Shape = "circle"
+    shape: Shape = Field("circle", description="Of the cross-section")
     width: _Size | None = Field(None, description="Of a rectangle")
     height: _Size | None = Field(None, description="Of a rectangle")
     outer_diameter: _Size | None = Field(None, description="Of an annulus")

@@ -8,13 +8,13 @@ from calcs.fluid.properties import bara
 from calcs.fluid.resolve import ResolvedFluid
 from calcs.hydraulics.fittings import fitting_assumptions, fitting_warnings
 from calcs.hydraulics.friction import friction_warnings, regime
-from calcs.hydraulics.gas import mach_number
+from calcs.hydraulics.gas import gas_warnings, mach_number
 from calcs.methods.balance import SegmentBalance, balance
 from calcs.methods.line import Line
 from calcs.methods.segment import Segment
 from calcs.methods.solve import choked_error
 from calcs.model import Model
-from calcs.units.table import ATMOSPHERE, GRAVITY
+from calcs.units.table import GRAVITY
 
 _FASTEST_LIQUID = 50.0
 
@@ -88,7 +88,12 @@ def line_state(line: Line, flow: float, boost: float = 0.0, taken: float = 0.0) 
     acceleration = fluid.density_kg_m3 * (last**2 - first**2) / 2
     weight = fluid.density_kg_m3 * GRAVITY
     inlet = outlet = npsh = None
-    warnings = [*fluid.warnings, *_flow_warnings(line, states), *_gas_warnings(fluid, states, drop)]
+    mach = max((state.mach for state in states if state.mach is not None), default=None)
+    warnings = [*fluid.warnings, *_flow_warnings(line, states)]
+    if fluid.phase == "gas":
+        warnings += gas_warnings(
+            fluid.density_kg_m3, fluid.pressure_pa, fluid.compressible, drop, mach
+        )
     if fluid.pressure_pa is not None:
         inlet = fluid.pressure_pa + boost
         outlet = inlet - drop - taken
@@ -114,7 +119,7 @@ def line_state(line: Line, flow: float, boost: float = 0.0, taken: float = 0.0) 
         # No absolute pressure is negative; a warning says that the line cannot run so.
         "outlet_pressure_pa": outlet if outlet is None or outlet >= 0 else None,
         "npsh_available_m": npsh,
-        "mach": max((state.mach for state in states if state.mach is not None), default=None),
+        "mach": mach,
         "segments": states,
         "warnings": list(dict.fromkeys(warnings)),
         "assumptions": list(dict.fromkeys(_assumptions(line))),
@@ -170,26 +175,6 @@ def _flow_warnings(line: Line, states: list[SegmentState]) -> list[str]:
         if line.fluid.phase == "liquid" and speed > _FASTEST_LIQUID:
             own.append(f"{speed:.3g} m/s is far beyond usual liquid velocities; check the units.")
         warnings += [f"{segment.name}: {text}" if len(states) > 1 else text for text in own]
-    return warnings
-
-
-def _gas_warnings(fluid: ResolvedFluid, states: list[SegmentState], drop: float) -> list[str]:
-    if fluid.phase != "gas":
-        return []
-    warnings = []
-    mach = max(state.mach or 0.0 for state in states)
-    if mach > 0.3:
-        warnings.append(
-            f"The Mach number reaches {mach:.3g}. Above 0.3 a gas cools as it speeds up, which "
-            "this method leaves out."
-        )
-    share = abs(drop) / (fluid.pressure_pa or ATMOSPHERE)
-    if not fluid.compressible and share > 0.1:
-        basis = "the inlet pressure" if fluid.pressure_pa else "1 atm, and no pressure is given"
-        warnings.append(
-            f"The gas is treated as incompressible, but the pressure drop is {100 * share:.3g} % "
-            f"of {basis}. Past 10 % of the inlet pressure, use the compressible model."
-        )
     return warnings
 
 

@@ -7,6 +7,7 @@ from pydantic import Field
 from calcs.context import Context
 from calcs.errors import NoSolutionError
 from calcs.hydraulics.friction import Array
+from calcs.hydraulics.working import axis, figure, shown
 from calcs.kind import Kind, Monitor
 from calcs.methods.balance import balance
 from calcs.methods.line import (
@@ -16,10 +17,10 @@ from calcs.methods.line import (
     resolve_available_drop,
     resolve_line,
 )
-from calcs.methods.line_report import available_fact, axis, line_report, shown
+from calcs.methods.line_report import available_fact, line_report
 from calcs.methods.solve import first_change, solve_flow, spare_pressure
 from calcs.methods.state import LineState, line_state
-from calcs.methods.working import figure, outcome
+from calcs.methods.working import outcome
 from calcs.report.blocks import Chart, Fact, Paragraph, Report, Section, Series, Step, Steps
 from calcs.units.display import Display, significant
 from calcs.units.fields import Power
@@ -31,7 +32,9 @@ _TANGENT = 2e-6
 
 class TurbineInput(DrivenLineInput):
     power: Power = Field(description="Wanted from the turbine")
-    efficiency: float = Field(1.0, ge=0.01, le=1, strict=True, title="Turbine efficiency")
+    efficiency: float = Field(
+        1.0, ge=0.01, le=1, strict=True, title="Turbine efficiency", description="A fraction"
+    )
 
 
 class TurbineCase(Line):

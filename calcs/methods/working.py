@@ -8,7 +8,7 @@ from calcs.hydraulics.fittings import (
     fully_turbulent_factor,
     nominal_inches,
 )
-from calcs.hydraulics.friction import EQUATIONS
+from calcs.hydraulics.working import IN_SI, figure, friction_step
 from calcs.methods.line import Line
 from calcs.methods.segment import Segment
 from calcs.methods.state import LineState, SegmentState
@@ -26,14 +26,6 @@ _SI_UNITS = {
     "volume_flow": "m³/s",
     "power": "W",
 }
-
-
-def figure(value: float | None) -> str:
-    """A number as it is put into an equation."""
-    if value is None:
-        return "–"
-    text = significant(value, 5)
-    return f"({text})" if value < 0 else text
 
 
 def outcome(value: float, measure: str, display: Display) -> str:
@@ -54,8 +46,7 @@ def working_sections(line: Line, state: LineState, display: Display) -> list[Sec
             losses = _gas_steps if line.fluid.compressible else _liquid_steps
             blocks.append(Steps(losses(line, segment, own, display)))
         sections.append(Section(f"Working: {segment.name}", blocks))
-    note = Paragraph("Numbers are put into the equations in SI units, and f is Darcy's factor.")
-    sections[0].blocks.insert(0, note)
+    sections[0].blocks.insert(0, Paragraph(IN_SI))
     return [*sections, Section("Working: the whole line", [_total_steps(line, state, display)])]
 
 
@@ -97,25 +88,25 @@ def _flow_steps(
     steps.append(Step("Reynolds number", equation, values, f"{reynolds}, {state.regime}"))
     if state.friction_factor is None:
         return steps
-    equation = EQUATIONS[line.friction]
-    values = f"ε/D = {figure(segment.roughness_m / bore)}, Re = {reynolds}"
-    if line.friction_factor:
-        equation, values = "f as given", ""
-    elif state.regime == "laminar":
-        constant = figure(laminar_constant)
-        equation, values = f"f = {constant}/Re", f"{constant} / {reynolds}"
-    elif state.regime == "transitional":
-        equation = f"A cubic in ln Re, from laminar at 2000 to {line.friction.title()} at 4000"
-    factor = figure(state.friction_factor)
-    steps.append(Step("Friction factor", equation, values, factor))
+    factor, correlation = (
+        figure(state.friction_factor),
+        None if line.friction_factor else line.friction,
+    )
+    relative = segment.roughness_m / bore
+    steps.append(
+        friction_step(
+            state.friction_factor, state.reynolds, relative, correlation, laminar_constant
+        )
+    )
     values = f"{factor} × {figure(segment.length_m)} / {figure(bore)}"
     steps.append(Step("Pipe resistance", "f·L/D", values, figure(state.pipe_k)))
     if any(fitting.n for fitting in segment.fittings):
+        roughness = figure(segment.roughness_m or STEEL_ROUGHNESS)
         steps.append(
             Step(
                 "Fully turbulent factor",
                 "fT = 0.25 / log₁₀(ε/(3.7·D))²",
-                f"ε = {figure(segment.roughness_m or STEEL_ROUGHNESS)}, D = {figure(bore)}",
+                f"0.25 / log₁₀({roughness} / (3.7 × {figure(bore)}))²",
                 figure(float(fully_turbulent_factor(bore, segment.roughness_m))),
             )
         )

@@ -54,25 +54,41 @@ class CriteriaSet(Model):
     mode: Mode = Field(
         "economic", description="Of the sizes that pass, take the cheapest or the smallest."
     )
-    max_velocity: Velocity | None = Field(None, title="Largest velocity")
-    min_velocity: Annotated[float, Measured("velocity", "not negative")] | None = Field(
-        None, title="Smallest velocity"
+    max_velocity: Velocity | None = Field(
+        None, title="Largest velocity", description="For a gas, at the faster end of the line."
     )
-    max_gradient: Gradient | None = Field(None, title="Largest friction gradient")
+    min_velocity: Annotated[float, Measured("velocity", "not negative")] | None = Field(
+        None, title="Smallest velocity", description="At normal flow."
+    )
+    max_gradient: Gradient | None = Field(
+        None, title="Largest friction gradient", description="Of straight pipe."
+    )
     max_rho_v2: Annotated[float, Measured("momentum_flux", "positive")] | None = Field(
         None, title="Largest ρV²"
     )
-    max_mach: float | None = Field(None, ge=1e-4, le=1, title="Largest Mach number")
+    max_mach: float | None = Field(
+        None,
+        ge=1e-4,
+        le=1,
+        strict=True,
+        title="Largest Mach number",
+        description="For a gas of known pressure.",
+    )
     erosional_c: float | None = Field(
         None,
         ge=1,
         le=1000,
+        strict=True,
         title="Erosional constant C",
         description="Velocity stays under C/√ρ, in ft/s and lb/ft³ (API RP 14E).",
     )
     min_nps: Nps | None = Field(None, title="Smallest size, NPS")
     design_margin: float = Field(
-        1, ge=1, le=10, description="Upper limits apply at the flow times this: 1.1 adds 10 %."
+        1,
+        ge=1,
+        le=10,
+        strict=True,
+        description="Upper limits apply at the flow times this: 1.1 adds 10 %.",
     )
 
     @model_validator(mode="after")

@@ -109,6 +109,7 @@ class Sizing(NamedTuple):
     friction: Friction
     gradient: Array
     drop: Array
+    capital: Array
     energy: Array
     cost: Array
     checks: dict[str, Check]
@@ -122,7 +123,8 @@ def size_batch(batch: Batch) -> Sizing:
     with np.errstate(all="ignore"):
         friction = runs.friction(batch.bores)
         drop, energy = runs.pressure_drop(friction), runs.energy_cost(friction)
-        cost = runs.capital_cost(batch.bores) + energy
+        capital = runs.capital_cost(batch.bores)
+        cost = capital + energy
         gradient = friction.factor / batch.bores * friction.head
         checks, choked = _checks(batch, friction, gradient, drop)
         choked |= np.isinf(cost) | np.isinf(drop)
@@ -133,7 +135,7 @@ def size_batch(batch: Batch) -> Sizing:
         chosen, governing = _choose(batch, cost, fails, checks)
     diameter = cheapest_diameter(runs)[:, 0]
     return Sizing(
-        diameter, friction, gradient, drop, energy, cost, checks, fails, chosen, governing
+        diameter, friction, gradient, drop, capital, energy, cost, checks, fails, chosen, governing
     )
 
 

@@ -1,6 +1,7 @@
 """Sizing a list of lines: resolve each, size them together, and summarise each outcome."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 from calcs.sizing.fields import LINE_FIELDS
@@ -25,6 +26,7 @@ _SIZED_KEYS = (
     "recommended_nps",
     "annual_saving",
 )
+_sized_values = attrgetter(*_SIZED_KEYS)
 
 
 def size_lines(lines: Sequence[ResolvedLine]) -> list[LineResult]:
@@ -66,4 +68,5 @@ def line_summary(
     }
     if outcome.status != "sized":
         return summary | {"annual_cost": None}
-    return summary | {key: getattr(outcome, key) for key in _SIZED_KEYS}
+    summary.update(zip(_SIZED_KEYS, _sized_values(outcome), strict=True))
+    return summary

@@ -75,7 +75,8 @@ class Candidates(Model):
 
     def failed(self, position: int) -> list[str]:
         """The limits that one size fails."""
-        return [name for name in LIMIT_LABELS if self.nps[position] in self.fails.get(name, ())]
+        nps, fails = self.nps[position], self.fails
+        return [name for name in LIMIT_LABELS if name in fails and nps in fails[name]]
 
 
 class LineResult(Model):

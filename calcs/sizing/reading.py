@@ -22,7 +22,7 @@ _FREE_TEXT = ("fluid", "pipe_class", "schedule", "criteria")
 _LONGEST_NAME = 200
 
 
-@dataclass
+@dataclass(slots=True)
 class Cells:
     """`values` has the fields that could be read; `pending` the words of those still to come."""
 
@@ -40,8 +40,7 @@ def read_cells(fields: Mapping[str, str], basis: Basis) -> Cells:
     """Read the fields that sizing uses. Values are SI; those of two dimensions are Quantities."""
     cells = Cells()
     for name in _SIZING_FIELDS:
-        text = fields.get(name)
-        if not text or not (text := text.strip()):
+        if name not in fields or not (text := fields[name].strip()):
             continue
         if name == "adoption_reason":
             if placeholder(text) != "blank":

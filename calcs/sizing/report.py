@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from calcs.economics.working import (
-    IN_SI,
     Marks,
     Money,
     cost_chart,
@@ -18,6 +17,7 @@ from calcs.economics.working import (
     size_name,
 )
 from calcs.fluid.resolve import TYPED
+from calcs.hydraulics.working import IN_SI
 from calcs.report.blocks import (
     Block,
     Chart,

@@ -15,7 +15,7 @@ from calcs.errors import InputError, NoSolutionError, Problem
 from calcs.fluid.properties import MissingPropertiesError
 from calcs.fluid.resolve import (
     TYPED,
-    FluidInput,
+    CheckedFluid,
     ResolvedFluid,
     flow_assumptions,
     resolve_fluid,
@@ -28,6 +28,7 @@ from calcs.sizing.reading import Cells, read_cells
 from calcs.units.parse import Quantity, QuantityError
 
 BASIS = "design basis"
+# In the order of CheckedFluid.
 _FLUID_FIELDS = (
     "fluid",
     "phase",
@@ -38,6 +39,7 @@ _FLUID_FIELDS = (
     "vapour_pressure",
     "molar_mass",
 )
+_TYPED_FLOW_UNITS = {"mass_flow": "kg/s", "molar_flow": "mol/s"}
 _NEED_A_LENGTH = {
     "rise": "rise",
     "fittings": "fittings",
@@ -45,7 +47,7 @@ _NEED_A_LENGTH = {
 }
 
 
-@dataclass
+@dataclass(slots=True)
 class _Draft:
     """What resolving one line has found so far."""
 
@@ -60,6 +62,8 @@ class _Draft:
         found += [Problem("fluid" if at == "name" else at, why) for at, why in error.problems]
 
     def unsizable(self, current_nps: float | None) -> Unsizable | None:
+        if not (self.errors or self.missing or self.unsupported):
+            return None
         held = self.cells.pending
         missing = [
             Problem(at, f"is '{held[at]}', but a value {why}" if at in held else why)
@@ -69,7 +73,7 @@ class _Draft:
             return Unsizable("unsupported", self.unsupported + self.errors, current_nps)
         if self.errors:
             return Unsizable("error", self.errors + missing, current_nps)
-        return Unsizable("incomplete", missing, current_nps) if missing else None
+        return Unsizable("incomplete", missing, current_nps)
 
 
 class LineResolver:
@@ -78,7 +82,6 @@ class LineResolver:
     def __init__(self, context: Context) -> None:
         self._basis = context.basis or starting_basis()
         self._context = replace(context, basis=self._basis)
-        self._no_fluid = FluidInput()
         self._fluid = lru_cache(maxsize=1024)(self._look_up_fluid)
         self._class = lru_cache(maxsize=256)(self._look_up_class)
         self._stock = lru_cache(maxsize=1024)(self._look_up_stock)
@@ -147,7 +150,7 @@ class LineResolver:
                 Problem("phase", "two-phase flow is not covered; size this line by other means")
             )
             return None
-        if any(problem.field in _FLUID_FIELDS for problem in draft.errors):
+        if draft.errors and any(problem.field in _FLUID_FIELDS for problem in draft.errors):
             return None
         try:
             return self._fluid(*map(values.get, _FLUID_FIELDS))
@@ -160,11 +163,9 @@ class LineResolver:
                 draft.errors.append(Problem("pressure", str(error)))
         return None
 
-    def _look_up_fluid(self, name: str | None, phase: str | None, *state: Any) -> ResolvedFluid:
-        given = dict(zip(_FLUID_FIELDS[2:], state, strict=True))
-        given |= {"name": name, "phase": "gas" if phase == "steam" else phase}
-        # The cells have been checked already, and a copy is much quicker than a new model.
-        return resolve_fluid(self._no_fluid.model_copy(update=given), self._context)
+    def _look_up_fluid(self, name: str | None, phase: Any, *state: Any) -> ResolvedFluid:
+        given = CheckedFluid(name, "gas" if phase == "steam" else phase, *state)
+        return resolve_fluid(given, self._context)
 
     @staticmethod
     def _line_flow(draft: _Draft, fluid: ResolvedFluid | None) -> float | None:
@@ -181,7 +182,7 @@ class LineResolver:
         except InputError as error:
             draft.refuse(error)
             return None
-        unit = {"mass_flow": "kg/s", "molar_flow": "mol/s"}.get(flow.dimension)
+        unit = _TYPED_FLOW_UNITS.get(flow.dimension)
         draft.sources["flow_m3_s"] = f"typed as {flow.value:.7g} {unit}" if unit else TYPED
         draft.cells.assumptions.extend(flow_assumptions(flow, fluid))
         return volume

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from calcs.economics.cautions import run_warnings
-from calcs.economics.runs import as_lists, rounded
+from calcs.economics.runs import as_lists, cost_parts, rounded
 from calcs.sizing.kernel import GOVERNING, LIMIT_BITS, NO_SIZE, Batch, outlet_mach, size_batch
 from calcs.sizing.models import LIMIT_LABELS, Candidates, LineResult, ResolvedLine
 from calcs.units.display import Display, nps_label
@@ -28,14 +28,18 @@ def batch_results(lines: Sequence[ResolvedLine]) -> Iterator[LineResult]:
     mach = outlet_mach(
         batch, friction.velocity[at_bought][:, None], sizing.drop[at_bought][:, None]
     )
-    details = [part[at_bought] for part in (friction.reynolds, friction.factor, sizing.energy)]
+    details = [part[at_bought] for part in (friction.reynolds, friction.factor)]
+    parts = cost_parts(lines, sizing.capital[at_bought], sizing.energy[at_bought])
     figures = as_lists(rounded(np.column_stack([sizing.economic_diameter, *details, mach])))
     tables = rounded(np.stack([friction.velocity, sizing.gradient, sizing.drop, sizing.cost], 1))
-    whole, governing = np.isfinite(tables.sum(axis=(1, 2))).tolist(), sizing.governing.tolist()
+    columns, governing = tables.tolist(), sizing.governing.tolist()
+    for row in np.flatnonzero(~np.isfinite(tables).all(axis=(1, 2))).tolist():
+        columns[row] = as_lists(tables[row])
     for row, line in enumerate(lines):
         nps = line.stock.nps
-        table = tables[row, :, : len(nps)]
-        velocity, gradient, drop, cost = table.tolist() if whole[row] else as_lists(table)
+        if len(nps) < batch.bores.shape[1]:
+            columns[row] = [column[: len(nps)] for column in columns[row]]
+        velocity, gradient, drop, cost = columns[row]
         candidates = Candidates(
             nps=nps,
             velocity_m_s=velocity,
@@ -45,7 +49,9 @@ def batch_results(lines: Sequence[ResolvedLine]) -> Iterator[LineResult]:
             fails=_failing_sizes(tuple(nps), sizing.fails[row, : len(nps)].tobytes()),
         )
         reason = GOVERNING[governing[row]]
-        yield _result(line, candidates, chosen[row], bought[row], reason, figures[row])
+        yield _result(
+            line, candidates, chosen[row], bought[row], reason, (*figures[row], parts[row])
+        )
 
 
 @lru_cache(maxsize=4096)
@@ -61,9 +67,14 @@ def limits_in_words(names: Sequence[str]) -> str:
 
 
 def _result(
-    line: ResolvedLine, sizes: Candidates, chosen: int, bought: int, reason: str, figures: list[Any]
+    line: ResolvedLine,
+    sizes: Candidates,
+    chosen: int,
+    bought: int,
+    reason: str,
+    figures: Sequence[Any],
 ) -> LineResult:
-    economic_diameter, reynolds, factor, energy, mach = figures
+    economic_diameter, reynolds, factor, mach, parts = figures
     stock, prices = line.stock, line.prices
     found: dict[str, Any] = {"status": "infeasible", "conflicts": []}
     warnings = []
@@ -90,7 +101,7 @@ def _result(
             "friction_factor": factor,
             "mach": mach,
             "annual_cost": cost,
-            "cost_parts": prices.parts(bore, line.length_m or 1.0, energy),
+            "cost_parts": parts,
             "governing": "adopted" if line.adopted_nps else reason,
         }
         if line.adopted_nps and chosen != NO_SIZE:
@@ -100,6 +111,8 @@ def _result(
         warnings += prices.warnings(max(bore, economic_diameter or 0.0))
         if reason == "economic" and not line.adopted_nps:
             warnings += _range_warnings(line, economic_diameter)
+    else:
+        warnings += prices.warnings(economic_diameter or 0.0)
     if line.current_nps in stock.nps:
         present = stock.nps.index(line.current_nps)
         found["annual_saving"] = _difference(sizes.annual_cost[present], found.get("annual_cost"))
