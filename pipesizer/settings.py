@@ -7,19 +7,36 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
 
 from pipesizer.api.settings import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
 from pipesizer.datadir import data_dir, stored_secret
 
 _PACKAGE = Path(__file__).resolve().parent
-_DATABASE_URL = os.environ.get("DATABASE_URL", "")
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+
+def _url(name: str, *schemes: str) -> str:
+    """The refusal does not repeat the value, which may hold a password."""
+    value = os.environ.get(name, "").strip()
+    if value and not value.startswith(tuple(f"{scheme}://" for scheme in schemes)):
+        raise ImproperlyConfigured(f"{name} must start with {schemes[0]}:// or {schemes[1]}://")
+    try:
+        _ = urlsplit(value).port
+    except ValueError:
+        raise ImproperlyConfigured(
+            f"{name} is malformed. Percent-encode any punctuation in its password."
+        ) from None
+    return value
+
+
+_DATABASE_URL = _url("DATABASE_URL", "postgres", "postgresql", "sqlite")
+
+REDIS_URL = _url("REDIS_URL", "redis", "rediss")
 SECRET_KEY = os.environ.get("PIPESIZER_SECRET_KEY") or stored_secret("secret-key", 50)
 DEBUG = os.environ.get("PIPESIZER_DEBUG") == "1"
 
 # A team installation is HTTPS-only unless its stated address says otherwise.
-_ADDRESS = urlsplit(os.environ.get("PIPESIZER_URL", ""))
+_ADDRESS = urlsplit(_url("PIPESIZER_URL", "https", "http"))
 _HTTPS = _ADDRESS.scheme == "https" if _ADDRESS.scheme else bool(_DATABASE_URL)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [_ADDRESS.hostname])]
 CSRF_TRUSTED_ORIGINS = [f"{_ADDRESS.scheme}://{_ADDRESS.netloc}"] if _ADDRESS.netloc else []
@@ -103,6 +120,8 @@ if _database["ENGINE"].endswith("sqlite3"):
         "timeout": 120,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;",
     }
+else:
+    _database["OPTIONS"] = {"connect_timeout": 10} | _database.get("OPTIONS", {})
 DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -134,7 +153,7 @@ REST_KNOX = {"AUTH_HEADER_PREFIX": "Bearer"}
 # Its one model is swapped for ours.
 MIGRATION_MODULES = {"knox": None}
 
-OIDC_ISSUER = os.environ.get("PIPESIZER_OIDC_ISSUER", "")
+OIDC_ISSUER = _url("PIPESIZER_OIDC_ISSUER", "https", "http")
 OIDC_RP_CLIENT_ID = os.environ.get("PIPESIZER_OIDC_CLIENT_ID", "")
 OIDC_RP_CLIENT_SECRET = os.environ.get("PIPESIZER_OIDC_CLIENT_SECRET", "")
 OIDC_RP_SIGN_ALGO = "RS256"

@@ -1,26 +1,92 @@
 """Opening the installation, for the commands that need a database."""
 
 import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 
 import click
 
+# Any number that no other user of the database takes as an advisory lock.
+_MIGRATION_LOCK = 0x70697065
 
-def open_installation(*, migrate: bool = False) -> None:
-    """Start Django; with `migrate`, create or upgrade the database first."""
+
+def start_django() -> None:
+    """Read the settings and connect. The database may be empty, or of an older version."""
     import django
-    from django.core.management import call_command
-    from django.db import OperationalError, connection
-    from django.db.migrations.executor import MigrationExecutor
+    from django.core.exceptions import ImproperlyConfigured
+    from django.db import DatabaseError, connection
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pipesizer.settings")
-    django.setup()
     try:
-        executor = MigrationExecutor(connection)
-    except OperationalError as error:
+        django.setup()
+        connection.introspection.table_names()
+    except ImproperlyConfigured as error:
+        raise click.ClickException(str(error)) from None
+    except DatabaseError as error:
         raise click.ClickException(f"The database cannot be opened: {error}") from None
-    if migrate:
-        call_command("migrate", verbosity=0, interactive=False)
-    elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    _refuse_newer_database()
+
+
+def open_installation(*, migrate: bool = False) -> None:
+    """With `migrate`, create or upgrade the database if it needs that."""
+    start_django()
+    if _is_current():
+        return
+    if not migrate:
         raise click.ClickException(
             "The database is not set up for this version; run `pipesizer migrate` first."
         )
+    run_migrations()
+
+
+def run_migrations() -> None:
+    """Also adds missing triggers and built-in catalogue entries."""
+    from django.core.management import call_command
+
+    with _one_at_a_time():
+        call_command("migrate", verbosity=0, interactive=False)
+
+
+def _refuse_newer_database() -> None:
+    from django.db import connection
+    from django.db.migrations.loader import MigrationLoader
+
+    loader = MigrationLoader(connection)
+    for app, name in loader.applied_migrations:
+        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
+            raise click.ClickException(
+                f"The database belongs to a newer Pipesizer ({app}.{name}); upgrade this one."
+            )
+
+
+def _is_current() -> bool:
+    from django.db import connection
+    from django.db.migrations.executor import MigrationExecutor
+
+    from pipesizer.audit.models import Chain
+
+    executor = MigrationExecutor(connection)
+    pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    # The first chain is made after the last migration, so a set-up that was cut short lacks it.
+    return not pending and Chain.objects.exists()
+
+
+@contextmanager
+def _one_at_a_time() -> Iterator[None]:
+    """Servers and workers often start together."""
+    from django.db import connection
+
+    from pipesizer.datadir import data_dir
+
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+        # Closing the session frees the lock.
+        with closing(connection):
+            yield
+    else:
+        # An empty database is a file lock that works on every system.
+        with closing(sqlite3.connect(data_dir() / "migrate.lock", timeout=600)) as lock:
+            lock.execute("BEGIN EXCLUSIVE")
+            yield

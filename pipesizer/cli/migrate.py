@@ -1,9 +1,10 @@
 import click
 
-from pipesizer.cli.installation import open_installation
+from pipesizer.cli.installation import run_migrations, start_django
 
 
 @click.command("migrate")
 def command() -> None:
     """Create the database, or upgrade it to this version."""
-    open_installation(migrate=True)
+    start_django()
+    run_migrations()

@@ -1,10 +1,11 @@
 import os
 import signal
 import sys
+from importlib import import_module
 
 import click
 
-from pipesizer.cli.installation import open_installation
+from pipesizer.cli.installation import run_migrations, start_django
 
 _THREADS = 8
 
@@ -19,8 +20,11 @@ def command(demo: bool, port: int, host: str, no_worker: bool) -> None:
     if no_worker and not os.environ.get("REDIS_URL"):
         raise click.UsageError("--no-worker needs REDIS_URL, or no worker would hear of a job")
     if not os.environ.get("PIPESIZER_URL"):
+        if host not in ("127.0.0.1", "localhost"):
+            raise click.UsageError("--host needs PIPESIZER_URL, the address that people will type")
         os.environ["PIPESIZER_URL"] = f"http://127.0.0.1:{port}"
-    open_installation(migrate=True)
+    start_django()
+    run_migrations()
 
     from django.conf import settings
     from django.core.wsgi import get_wsgi_application
@@ -46,6 +50,7 @@ def command(demo: bool, port: int, host: str, no_worker: bool) -> None:
         ) from None
     details = _demo_details() if demo else _first_user_hint()
     warm_up()
+    import_module(settings.ROOT_URLCONF)
     if not no_worker:
         start_embedded_workers()
     click.echo("\n".join([f"Pipesizer is at {os.environ['PIPESIZER_URL']}", *details]))

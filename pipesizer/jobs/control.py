@@ -5,16 +5,25 @@ from pipesizer.accounts.models import User
 from pipesizer.errors import ConflictError, ForbiddenError
 from pipesizer.jobs.handler import get_handler
 from pipesizer.jobs.housekeeping import FILE_DAYS, files_expired
-from pipesizer.jobs.models import Job
+from pipesizer.jobs.models import Job, JobStatus
 from pipesizer.jobs.settle import changing_chunks
 from pipesizer.jobs.submit import submit
 from pipesizer.projects.access import require_role, role_of
 from pipesizer.projects.models import Role
 
+_RETRIABLE = (JobStatus.FAILED, JobStatus.CANCELLED)
+
 
 def may_cancel(user: User, job: Job) -> bool:
     role = role_of(user, job.project)
     return role is not None and (job.user_id == user.pk or role.covers(Role.MANAGER))
+
+
+def may_retry(user: User, job: Job) -> bool:
+    if job.status not in _RETRIABLE or files_expired(job):
+        return False
+    role = role_of(user, job.project)
+    return role is not None and role.covers(get_handler(job.kind).role)
 
 
 def cancel(actor: Actor, job: Job) -> Job:
@@ -33,7 +42,7 @@ def retry(actor: Actor, job: Job) -> Job:
     """A new job with the same parameters and upload, in the name of `actor`."""
     assert actor.user is not None
     require_role(actor.user, job.project, get_handler(job.kind).role)
-    if not job.can_be_retried:
+    if job.status not in _RETRIABLE:
         raise ConflictError("Only a job that failed or was cancelled can be retried.")
     if files_expired(job):
         raise ConflictError(f"A job cannot be retried after {FILE_DAYS} days; start a new one.")

@@ -6,8 +6,8 @@ import threading
 
 from django.conf import settings
 
+from pipesizer.jobs.attendant import Attendant
 from pipesizer.jobs.models import Queue, Worker
-from pipesizer.jobs.sweep import WORKER_LOST, Attendant
 from pipesizer.jobs.worker import run_worker, stopping
 
 # A request gives up the interpreter at every row that it reads. At the default of 5 ms, getting
@@ -15,33 +15,20 @@ from pipesizer.jobs.worker import run_worker, stopping
 _SWITCH_SECONDS = 0.0002
 
 
-class _Threads(Attendant):
-    def __init__(self) -> None:
-        super().__init__()
-        self._threads: dict[str, threading.Thread] = {}
-
-    def take_turn(self) -> None:
-        for queue in Queue.values:
-            thread = self._threads.get(queue)
-            if thread and thread.is_alive():
-                continue
-            if thread:
-                self.dismiss(thread.name, WORKER_LOST)
-            name = self.enrol(queue)
-            thread = threading.Thread(target=run_worker, args=(name, queue), name=name, daemon=True)
-            self._threads[queue] = thread
-            thread.start()
-        super().take_turn()
-
-
 def start_embedded_workers() -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     if not settings.REDIS_URL:
         # With no shared broker there is one server, so any other worker died with the last one.
         Worker.objects.all().delete()
-    attendant = _Threads()
+    attendant = Attendant(Queue.values, _start_thread)
     attendant.attend()
-    threading.Thread(target=attendant.attend_for_ever, name="sweep", daemon=True).start()
+    threading.Thread(target=attendant.run, name="sweep", daemon=True).start()
     # These run in reverse order.
-    atexit.register(attendant.dismiss_all)
+    atexit.register(attendant.stop)
     atexit.register(stopping.set)
+
+
+def _start_thread(name: str, queue: str) -> threading.Thread:
+    thread = threading.Thread(target=run_worker, args=(name, queue), name=name, daemon=True)
+    thread.start()
+    return thread

@@ -37,7 +37,7 @@ class Job(models.Model):
     cancel_requested = models.BooleanField(default=False)
     # From 0 to 1.
     progress = models.FloatField(default=0.0)
-    # What it is doing, or why it failed.
+    # What it is doing, what it did, or why it failed.
     message = models.TextField(default="")
     result = models.JSONField(default=dict)
     created = models.DateTimeField(auto_now_add=True)
@@ -54,8 +54,12 @@ class Job(models.Model):
         return self.status in UNFINISHED
 
     @property
-    def can_be_retried(self) -> bool:
-        return self.status in (JobStatus.FAILED, JobStatus.CANCELLED)
+    def duration(self) -> str:
+        """From submission to the end, in words; empty until then."""
+        if self.finished is None:
+            return ""
+        seconds = (self.finished - self.created).total_seconds()
+        return f"{seconds:.1f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
 
 
 class Chunk(models.Model):

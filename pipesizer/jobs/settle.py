@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from pipesizer.jobs.celery import ring
 from pipesizer.jobs.models import UNFINISHED, Chunk, Job, JobStatus
+from pipesizer.jobs.outcome import outcome
 
 
 def claimable_chunks() -> QuerySet[Chunk]:
@@ -46,7 +47,8 @@ def _settle(job: Job) -> None:
     if counts[JobStatus.QUEUED] or counts[JobStatus.RUNNING]:
         job.status = JobStatus.RUNNING if done or counts[JobStatus.RUNNING] else JobStatus.QUEUED
     else:
-        job.message = next((error for _, _, error in chunks if error), "")
+        errors = (error for _, _, error in chunks if error)
+        job.message = next(errors, "") or outcome(job.result, had_work=bool(chunks))
         job.finished = timezone.now()
         if job.cancel_requested and counts[JobStatus.CANCELLED]:
             job.status = JobStatus.CANCELLED

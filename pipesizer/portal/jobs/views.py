@@ -1,38 +1,104 @@
-from django.http import FileResponse, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
-from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
-from django.views.decorators.http import require_safe
-from django_htmx.http import HttpResponseClientRedirect
+import re
+from typing import Any
 
+from django.contrib import messages
+from django.http import FileResponse, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+
+from pipesizer.errors import ConflictError
+from pipesizer.exchange.download import download
+from pipesizer.jobs.control import cancel, may_cancel, may_retry, retry
 from pipesizer.jobs.handler import TITLES
+from pipesizer.jobs.housekeeping import FILE_DAYS
 from pipesizer.jobs.models import Job, JobStatus
-from pipesizer.portal.pages import Request, download, project_page
-from pipesizer.projects.access import get_in_project
+from pipesizer.jobs.status import installation_status, lacks_worker
+from pipesizer.portal.jobs.follow import follow
+from pipesizer.portal.pages import (
+    Request,
+    actor_of,
+    next_address,
+    page_of,
+    project_page,
+)
+from pipesizer.projects.access import get_in_project, get_project
+
+_LIGHT = Job.objects.defer("parameters", "result")
 
 
 @require_safe
 def job(request: Request, pk: int) -> HttpResponse:
-    job = get_in_project(request.user, Job.objects.all(), pk)
-    then = request.GET.get("next", "")
-    if not (then.startswith("/") and url_has_allowed_host_and_scheme(then, allowed_hosts=None)):
-        then = ""
+    job = get_in_project(request.user, _LIGHT, pk)
+    then = next_address(request)
     if then and job.status == JobStatus.SUCCEEDED:
         return HttpResponseClientRedirect(then) if request.htmx else redirect(then)
     is_young = (timezone.now() - job.created).total_seconds() < 2
-    context = {
+    context: dict[str, Any] = {
         "job": job,
+        "delay": 100 if is_young else 700,
+        "lacks_worker": lacks_worker(job),
+    }
+    if request.htmx:
+        # Only the progress is swapped, so that the Cancel button keeps the keyboard's focus.
+        if job.unfinished:
+            return render(request, "jobs/progress.html", context)
+        return HttpResponseClientRefresh()
+    context |= {
         "title": TITLES[job.kind],
         "next": then,
-        "delay": 100 if is_young else 700,
-        "outputs": job.files.filter(is_output=True).defer("data"),
+        "outputs": job.files.filter(is_output=True).defer("data").order_by("name"),
+        "file_days": FILE_DAYS,
+        "may_cancel": job.unfinished and may_cancel(request.user, job),
+        "may_retry": may_retry(request.user, job),
     }
-    template = "jobs/progress.html" if request.htmx else "jobs/job.html"
-    return project_page(request, job.project, template, context)
+    return project_page(request, job.project, "jobs/job.html", context)
+
+
+@require_POST
+def cancel_job(request: Request, pk: int) -> HttpResponse:
+    job = get_in_project(request.user, _LIGHT, pk)
+    try:
+        cancel(actor_of(request), job)
+    except ConflictError as error:
+        messages.warning(request, str(error))
+    return follow(job, next_address(request))
+
+
+@require_POST
+def retry_job(request: Request, pk: int) -> HttpResponse:
+    job = get_in_project(request.user, _LIGHT, pk)
+    then = next_address(request)
+    # A page about the first job, such as an import's preview, would show the old outcome.
+    if str(pk) in re.findall(r"\d+", then):
+        then = ""
+    return follow(retry(actor_of(request), job), then)
 
 
 @require_safe
 def job_file(request: Request, pk: int, file_pk: int) -> FileResponse:
-    job = get_in_project(request.user, Job.objects.all(), pk)
+    job = get_in_project(request.user, _LIGHT, pk)
     file = get_object_or_404(job.files, pk=file_pk, is_output=True)
     return download(file.name, bytes(file.data))
+
+
+@require_safe
+def jobs(request: Request, code: str) -> HttpResponse:
+    project = get_project(request.user, code)
+    chosen = {name: request.GET.get(name, "") for name in ("kind", "status")}
+    rows = _LIGHT.filter(project=project, **{name: one for name, one in chosen.items() if one})
+    page = page_of(request, rows, 50)
+    context = {
+        "page": page,
+        "rows": [(job, TITLES[job.kind]) for job in page],
+        "chosen": chosen,
+        "kinds": TITLES.items(),
+        "statuses": JobStatus.choices,
+    }
+    return project_page(request, project, "jobs/jobs.html", context)
+
+
+@require_safe
+def status(request: Request) -> HttpResponse:
+    return render(request, "jobs/status.html", {"status": installation_status(request.user)})

@@ -1,0 +1,146 @@
+"""Replacing the database with a backup, in one transaction.
+
+The tables are rebuilt as the backup's migrations made them, filled, and then migrated forward,
+so a backup of any older version takes the same road as an upgrade.
+"""
+
+import time
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import orjson
+from django.core.exceptions import ValidationError
+from django.core.management.sql import emit_post_migrate_signal
+from django.db import DataError, IntegrityError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+
+from calcs.errors import InputError
+from pipesizer.accounts.models import User
+from pipesizer.audit.models import Event
+from pipesizer.backup.manifest import Manifest, Table, damaged, member
+from pipesizer.backup.tables import (
+    TRANSIENT,
+    Migration,
+    applied_migrations,
+    columns_of,
+    decoder,
+    set_last_id,
+    tables_after,
+)
+from pipesizer.jobs.sweep import SECONDS_BETWEEN_BEATS, live_workers
+
+_BYTES_AT_ONCE = 2**22
+
+
+def holds_data() -> bool:
+    return User.objects.exists() or Event.objects.exists()
+
+
+def is_in_use() -> bool:
+    """A recent heartbeat may be a killed server's, so this waits for another."""
+    before = set(live_workers().values_list("name", "heartbeat"))
+    deadline = time.monotonic() + 2 * SECONDS_BETWEEN_BEATS
+    while before and time.monotonic() < deadline:
+        if set(live_workers().values_list("name", "heartbeat")) - before:
+            return True
+        time.sleep(0.2)
+    return False
+
+
+def restore_backup(path: Path, manifest: Manifest) -> None:
+    """`manifest` comes from `check_backup`."""
+    graph = MigrationLoader(None).graph
+    if any(migration not in graph.nodes for migration in manifest.migrations):
+        raise InputError.at(
+            "", f"The backup is from a newer Pipesizer ({manifest.pipesizer}); upgrade this one."
+        )
+    tables = tables_after(manifest.migrations)
+    if odd := set(tables).difference(TRANSIENT).symmetric_difference(manifest.tables):
+        raise damaged(f"the table {min(odd)} is missing or unknown")
+    try:
+        # SQLite can change its tables in a transaction only if its checks were off beforehand.
+        with connection.constraint_checks_disabled(), transaction.atomic():
+            _drop_tables()
+            _migrate(manifest.migrations)
+            with zipfile.ZipFile(path) as archive:
+                _fill(archive, manifest, tables)
+            _migrate(graph.leaf_nodes())
+            emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)
+    except (DataError, IntegrityError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError.at(
+            "", f"The database refused the backup's rows ({cause}). Nothing was changed."
+        ) from None
+
+
+def _drop_tables() -> None:
+    """Ours alone, in case the database is shared."""
+    cascade = " CASCADE" if connection.vendor == "postgresql" else ""
+    with connection.cursor() as cursor:
+        for table in [*tables_after(applied_migrations()), "django_migrations"]:
+            cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)}{cascade}")
+
+
+def _migrate(wanted: Iterable[Migration]) -> None:
+    # PostgreSQL alters no table that has deferred checks pending.
+    executor = MigrationExecutor(connection, lambda *_: connection.check_constraints())
+    graph, applied = executor.loader.graph, executor.loader.applied_migrations
+    # Spelt out, since an earlier migration as a target would mean going back to it.
+    needed = dict.fromkeys(key for target in wanted for key in graph.forwards_plan(target))
+    plan = [(graph.nodes[key], False) for key in needed if key not in applied]
+    executor.migrate([], plan)
+
+
+def _fill(archive: zipfile.ZipFile, manifest: Manifest, tables: dict[str, Any]) -> None:
+    for name, table in manifest.tables.items():
+        # Rows that a migration added are in the backup too.
+        with connection.cursor() as cursor:
+            cursor.execute(f"DELETE FROM {connection.ops.quote_name(name)}")
+        try:
+            with archive.open(member(name)) as lines:
+                _fill_table(tables[name], table, lines)
+        except (ValueError, TypeError, OverflowError, ValidationError) as error:
+            raise damaged(f"{name}: {error}") from None
+    connection.check_constraints()
+
+
+def _fill_table(model: Any, table: Table, lines: Iterable[bytes]) -> None:
+    columns = columns_of(model)
+    if sorted(columns) != sorted(table.columns):
+        raise ValueError("its columns are not those of its version")
+    quote = connection.ops.quote_name
+    statement = (
+        f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(map(quote, table.columns))}) "
+        f"VALUES ({', '.join(['%s'] * len(columns))})"
+    )
+    decoders = [decoder(columns[name]) for name in table.columns]
+    for batch in _batches(lines):
+        rows = [
+            [
+                None if value is None else decode(value)
+                for decode, value in zip(decoders, orjson.loads(line), strict=True)
+            ]
+            for line in batch
+        ]
+        with connection.cursor() as cursor:
+            cursor.executemany(statement, rows)
+    if model._base_manager.count() != table.rows:
+        raise ValueError(f"it should have {table.rows} rows")
+    if table.last_id:
+        set_last_id(model, table.last_id)
+
+
+def _batches(lines: Iterable[bytes]) -> Iterator[list[bytes]]:
+    """By size, since rows range from a few bytes to whole files."""
+    batch, size = [], 0
+    for line in lines:
+        batch.append(line)
+        size += len(line)
+        if size >= _BYTES_AT_ONCE:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

@@ -1,0 +1,114 @@
+"""Keeping a process's workers alive and heard. It outlives any failure of the database."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from multiprocessing.process import BaseProcess
+
+from django.db import connection
+
+from pipesizer.jobs.housekeeping import clear_expired
+from pipesizer.jobs.models import Worker
+from pipesizer.jobs.sweep import (
+    SECONDS_BETWEEN_BEATS,
+    WORKER_LOST,
+    beat,
+    live_workers,
+    release,
+    sweep,
+    worker_name,
+)
+
+logger = logging.getLogger(__name__)
+
+Runner = threading.Thread | BaseProcess
+
+_SECONDS_BETWEEN_SWEEPS = 1
+_SECONDS_BETWEEN_CLEARINGS = 3600
+
+
+class Attendant:
+    """Runs one worker for each entry of `queues`, beats for them, replaces the dead, and sweeps.
+
+    `start` takes a name and a queue, and returns a running thread or process of that name.
+    """
+
+    def __init__(self, queues: Sequence[str], start: Callable[[str, str], Runner]) -> None:
+        self._queues = queues
+        self._start = start
+        self._runners: dict[int, Runner] = {}
+        self._sweep_name = worker_name("")
+        self._next_beat = self._next_clearing = self._steady_from = 0.0
+        self._failing = self._stopped = False
+        self._turn = threading.Lock()
+
+    def run(self) -> None:
+        while not self._stopped:
+            self.attend()
+            time.sleep(_SECONDS_BETWEEN_SWEEPS)
+
+    def attend(self) -> None:
+        try:
+            with self._turn:
+                if not self._stopped:
+                    self._replace_the_dead()
+                    self._beat_and_sweep()
+        except Exception as error:
+            if not self._failing:
+                logger.warning("The sweep waits for the database: %s", error)
+            self._failing = True
+            connection.close()
+        else:
+            self._failing = False
+
+    def stop(self) -> None:
+        """Hand running chunks back. If that fails, another sweep finds them by their silence."""
+        with self._turn:
+            self._stopped = True
+        for runner in self._runners.values():
+            if isinstance(runner, BaseProcess):
+                runner.kill()
+                runner.join()
+        try:
+            for name in self._names():
+                _dismiss(name, None)
+        except Exception as error:
+            logger.warning("Running jobs could not be handed back: %s", error)
+
+    def _names(self) -> dict[str, str]:
+        workers = {runner.name: self._queues[at] for at, runner in self._runners.items()}
+        return workers | {self._sweep_name: ""}
+
+    def _replace_the_dead(self) -> None:
+        for at, queue in enumerate(self._queues):
+            runner = self._runners.get(at)
+            if runner and runner.is_alive():
+                continue
+            if runner:
+                logger.warning("%s died, and is being replaced", runner.name)
+                _dismiss(runner.name, WORKER_LOST)
+            name = worker_name(queue)
+            # Before it can claim anything, or a sweep would take it for lost.
+            beat({name: queue})
+            self._runners[at] = self._start(name, queue)
+
+    def _beat_and_sweep(self) -> None:
+        now = time.monotonic()
+        if now >= self._next_beat:
+            beat(self._names())
+            self._next_beat = now + SECONDS_BETWEEN_BEATS
+        # While the database was away or locked nobody could beat, so give the others time to.
+        if self._failing or time.monotonic() - now > SECONDS_BETWEEN_BEATS:
+            self._steady_from = time.monotonic() + 2 * SECONDS_BETWEEN_BEATS
+        if now >= self._steady_from:
+            sweep(self._names())
+        if now >= self._next_clearing:
+            self._next_clearing = now + _SECONDS_BETWEEN_CLEARINGS
+            Worker.objects.exclude(name__in=live_workers().values("name")).delete()
+            clear_expired()
+
+
+def _dismiss(name: str, cause: str | None) -> None:
+    release(name, cause)
+    Worker.objects.filter(name=name).delete()

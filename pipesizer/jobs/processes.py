@@ -1,0 +1,40 @@
+"""Workers as child processes, for `pipesizer worker`.
+
+The parent beats for them, since a worker deep in a solver could miss any number of its own beats.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from multiprocessing.process import BaseProcess
+
+
+def start_worker_process(name: str, queue: str) -> BaseProcess:
+    # A forked child would share its parent's database connection.
+    context = multiprocessing.get_context("spawn")
+    process = context.Process(target=_work, args=(name, queue), name=name)
+    process.start()
+    return process
+
+
+def _work(name: str, queue: str) -> None:
+    import django
+
+    # Ctrl+C reaches the whole group; the parent hands the chunks back and ends its children.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    django.setup()
+
+    from pipesizer.jobs.worker import run_worker, warm_up
+
+    if queue == "quick":
+        warm_up()
+    run_worker(name, queue)
+
+
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
