@@ -88,6 +88,11 @@ _SCHEDULE_SYNONYMS = {
 }
 
 
+def wall_name(schedule: str) -> str:
+    """A bore's schedule in words, or nothing for a bore that a team typed in."""
+    return "special wall" if schedule == SPECIAL_WALL else schedule and f"schedule {schedule}"
+
+
 def schedules(family: Family) -> list[str]:
     return [schedule for series in _SERIES[family] for schedule in series]
 

@@ -12,7 +12,7 @@ from calcs.economics.optimum import cheapest_diameter
 from calcs.economics.prices import Prices
 from calcs.economics.runs import Runs
 from calcs.economics.stock import Stock, resolve_stock
-from calcs.economics.working import price_facts, size_name
+from calcs.economics.working import price_facts, size_fact
 from calcs.hydraulics.friction import LAMINAR_LIMIT, Array, Correlation
 from calcs.hydraulics.working import shown
 from calcs.report.blocks import (
@@ -89,7 +89,7 @@ def design_charts(context: Context, pipe_class: str | None = None) -> Report:
     headline = [
         Fact("Pipe class", name),
         Fact(f"Economic velocity, {at_flow}", display.text(_velocity(water).item(), "velocity", 3)),
-        Fact(f"Cheapest size, {at_flow}", size_name(pipe.stock, pipe.cheapest(water)[0])),
+        size_fact(f"Cheapest size, {at_flow}", pipe.stock, pipe.cheapest(water)[0]),
     ]
     liquid = (
         f"For a liquid of {display.text(_LIQUID_DENSITY, 'density')}. Viscosity matters little in "

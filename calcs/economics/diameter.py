@@ -15,7 +15,14 @@ from calcs.economics.prices import CostParts, CostPer, resolve_prices
 from calcs.economics.runs import Run, Runs, as_lists, cost_parts, rounded
 from calcs.economics.stock import Stock, resolve_stock
 from calcs.errors import InputError, NoSolutionError
-from calcs.fluid.resolve import TYPED, FluidInput, flow_assumptions, resolve_fluid, volume_flow
+from calcs.fluid.resolve import (
+    FLOW_SOURCES,
+    TYPED,
+    FluidInput,
+    flow_assumptions,
+    resolve_fluid,
+    volume_flow,
+)
 from calcs.hydraulics.fittings import (
     MOST_FITTINGS,
     STEEL_ROUGHNESS,
@@ -128,7 +135,7 @@ def resolve_diameter(given: DiameterInput, context: Context) -> ResolvedDiameter
     fallback = "design basis" if context.basis else "starting values"
     model, assumptions = _cost_model(given, basis, fallback)
     sources = {
-        "flow_m3_s": TYPED,
+        "flow_m3_s": FLOW_SOURCES[given.flow.dimension],
         "prices": TYPED if given.cost_model else fallback,
         "friction": TYPED if given.friction else fallback,
         "roughness_m": "pipe class" if given.roughness is None else TYPED,

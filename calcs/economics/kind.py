@@ -13,6 +13,7 @@ from calcs.economics.runs import Runs
 from calcs.economics.working import (
     Marks,
     Money,
+    brief,
     cost_chart,
     cost_title,
     diameter_steps,
@@ -20,7 +21,7 @@ from calcs.economics.working import (
     price_facts,
     price_steps,
     run_facts,
-    size_name,
+    size_fact,
 )
 from calcs.fluid.resolve import TYPED
 from calcs.hydraulics.working import IN_SI, figure
@@ -49,8 +50,8 @@ def _report(run: ResolvedDiameter, result: DiameterResult, display: Display) -> 
         Fact("Textbook iteration", display.text(result.fixed_friction_diameter_m, "diameter")),
     ]
     if run.stock and result.selected_nps:
-        name = size_name(run.stock, run.stock.nps.index(result.selected_nps))
-        headline.insert(1, Fact("Cheapest stocked size", name))
+        position = run.stock.nps.index(result.selected_nps)
+        headline.insert(1, size_fact("Cheapest stocked size", run.stock, position))
     shown = [result.selected_inner_diameter_m] if result.selected_inner_diameter_m else []
     chart = cost_chart(run, runs, result.diameter_m, shown, _marks(result), display)
     parts = parts_table(run, result.cost_parts, money)
@@ -103,7 +104,7 @@ def _stocked(run: ResolvedDiameter, result: DiameterResult, display: Display) ->
             display.number(sizes.inner_diameter_m[at], "diameter"),
             display.number(sizes.velocity_m_s[at], "velocity", 3),
             "choked" if cost is None else money.number(cost),
-            "" if cost is None else significant(round(100 * (cost / result.total_cost - 1), 1), 3),
+            "" if cost is None else brief(round(100 * (cost / result.total_cost - 1), 1), 3),
             "Cheapest" if sizes.nps[at] == result.selected_nps else "",
         ]
         for at, cost in enumerate(sizes.total_cost)

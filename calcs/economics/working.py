@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from calcs.catalogue.pipe_tables import wall_name
 from calcs.economics.prices import CostParts, Prices
 from calcs.economics.runs import Run, Runs
 from calcs.economics.stock import Stock
@@ -16,6 +17,7 @@ from calcs.hydraulics.friction import regime
 from calcs.hydraulics.working import figure, friction_step, shown
 from calcs.report.blocks import Axis, Chart, Column, Fact, Series, Step, Table
 from calcs.units.display import Display, nps_label, significant
+from calcs.units.parse import tidy
 from calcs.units.table import FOOT, GRAVITY
 
 COST_PER = {"year": "/yr", "metre-year": "/(m·yr)", "once": "", "metre-once": "/m"}
@@ -40,7 +42,7 @@ class Money(NamedTuple):
         return cls(run.prices.currency + per, 1.0)
 
     def number(self, cost: float) -> str:
-        return significant(cost * self.scale)
+        return brief(cost * self.scale)
 
     def text(self, cost: float) -> str:
         return f"{self.number(cost)} {self.unit}"
@@ -54,14 +56,17 @@ class Marks(NamedTuple):
     sizes: list[tuple[float, float, float]]
 
 
+def brief(value: float, digits: int = 4) -> str:
+    """As `significant`, but millions are rounded too: they belong to sizes far too small."""
+    return significant(tidy(value, digits) if abs(value) >= 1e6 else value, digits)
+
+
 def cost_title(run: Run) -> str:
     return "First cost" if run.prices.type == "first-cost" else "Yearly cost"
 
 
-def size_name(stock: Stock, position: int) -> str:
-    schedule = stock.schedule[position]
-    wall = {"special": ", special wall", "": ""}.get(schedule, f", schedule {schedule}")
-    return f"NPS {nps_label(stock.nps[position])}{wall}"
+def size_fact(label: str, stock: Stock, position: int) -> Fact:
+    return Fact(label, f"NPS {nps_label(stock.nps[position])}", wall_name(stock.schedule[position]))
 
 
 def run_facts(run: Run, display: Display) -> list[Fact]:

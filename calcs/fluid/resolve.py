@@ -29,6 +29,12 @@ from calcs.units.parse import Quantity, tidy
 from calcs.units.table import GAS_CONSTANT
 
 TYPED = "typed"
+# Where a volume flow came from, by the dimension that it was typed in.
+FLOW_SOURCES = {
+    "volume_flow": TYPED,
+    "mass_flow": "from the mass flow",
+    "molar_flow": "from the standard volume",
+}
 _DENSEST_GAS = 300.0
 _STORED_KEYS = {
     "density": "density_kg_m3",

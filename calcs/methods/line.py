@@ -9,6 +9,7 @@ from calcs.context import Context
 from calcs.errors import InputError
 from calcs.fluid.properties import bara
 from calcs.fluid.resolve import (
+    FLOW_SOURCES,
     TYPED,
     FluidInput,
     ResolvedFluid,
@@ -121,8 +122,7 @@ def resolve_flow(flow: Quantity, line: dict[str, Any]) -> None:
     """Add `flow_m3_s` to the fields of a line."""
     line["flow_m3_s"] = volume_flow(flow, line["fluid"])
     line["assumptions"] += flow_assumptions(flow, line["fluid"])
-    basis = {"mass_flow": "mass flow ÷ density", "molar_flow": "from the standard volume"}
-    line["sources"]["flow_m3_s"] = basis.get(flow.dimension, TYPED)
+    line["sources"]["flow_m3_s"] = FLOW_SOURCES[flow.dimension]
 
 
 def resolve_available_drop(given: DrivenLineInput, line: dict[str, Any], context: Context) -> None:

@@ -219,7 +219,7 @@ def _chart(case: QuickCase, result: QuickResult, display: Display) -> Chart:
     x = shown(flows, "volume_flow", display)
     series = [
         Series(_TITLES[name], x, shown((at[name].diameter for at in curves), "diameter", display))
-        for name in result.estimates
+        for name in curves[0]
     ]
     valid = [estimate.diameter_m for estimate in result.estimates.values() if estimate.applies]
     here = shown([case.flow_m3_s] * len(valid), "volume_flow", display)
@@ -238,7 +238,7 @@ def _report(case: QuickCase, result: QuickResult, display: Display) -> Report:
             Fact("Energy price, K", display.money(case.energy_price_per_kwh, "/kWh"), "typed"),
             Fact("Price of 1-inch pipe, X", pipe_price, "typed"),
         ]
-    estimates = list(result.estimates.items())
+    estimates = [(name, result.estimates[name]) for name in _TITLES if name in result.estimates]
     table = Table(
         [
             Column("Estimate", numeric=False),

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from calcs.catalogue.definitions import Name, PipeClassDefinition
-from calcs.catalogue.pipe_tables import Bore, find_bore, read_schedule
+from calcs.catalogue.pipe_tables import Bore, find_bore, read_schedule, wall_name
 from calcs.context import Context
 from calcs.errors import InputError
 from calcs.fluid.resolve import TYPED
@@ -154,7 +154,7 @@ def resolve_segment(
     try:
         if given.nps:
             bore, notes = _bore(given.nps, given.schedule, pipe_class)
-            wall = f", schedule {bore.schedule}" if bore.schedule else ""
+            wall = f", {wall_name(bore.schedule)}" if bore.schedule else ""
             values["inner_diameter_m"] = bore.inner_diameter_m
             sources["inner_diameter_m"] = f"{origin}, NPS {nps_label(bore.nps)}{wall}"
             assumptions += notes

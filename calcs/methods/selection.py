@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from calcs.catalogue.pipe_tables import wall_name
 from calcs.methods.line import Line
 from calcs.model import Model
 from calcs.report.blocks import Fact
@@ -40,9 +41,7 @@ def select_size(
 def selection_facts(selection: Selection, display: Display) -> list[Fact]:
     facts = [Fact("Smallest inner diameter", display.text(selection.diameter_m, "diameter"))]
     if selection.selected_nps and selection.selected_inner_diameter_m:
-        wall = f", schedule {selection.selected_schedule}" if selection.selected_schedule else ""
         bore = display.text(selection.selected_inner_diameter_m, "diameter")
-        facts.append(
-            Fact("Stocked size", f"NPS {nps_label(selection.selected_nps)}{wall} ({bore})")
-        )
+        about = f"{wall_name(selection.selected_schedule or '')}, bore {bore}".removeprefix(", ")
+        facts.append(Fact("Stocked size", f"NPS {nps_label(selection.selected_nps)}", about))
     return facts

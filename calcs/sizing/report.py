@@ -7,6 +7,7 @@ import numpy as np
 from calcs.economics.working import (
     Marks,
     Money,
+    brief,
     cost_chart,
     cost_title,
     diameter_steps,
@@ -14,7 +15,7 @@ from calcs.economics.working import (
     price_facts,
     price_steps,
     run_facts,
-    size_name,
+    size_fact,
 )
 from calcs.fluid.resolve import TYPED
 from calcs.hydraulics.working import IN_SI
@@ -79,7 +80,7 @@ def _headline(line: ResolvedLine, result: LineResult, display: Display) -> list[
             facts.append(Fact("Limits at fault", _sentence(limits_in_words(result.conflicts))))
     else:
         facts = [
-            Fact("Size", size_name(line.stock, line.stock.nps.index(result.nps))),
+            size_fact("Size", line.stock, line.stock.nps.index(result.nps)),
             Fact("Governed by", _sentence(GOVERNING_LABELS[result.governing or ""])),
             Fact("Velocity", display.text(result.velocity_m_s or 0, "velocity", 3)),
             Fact("Friction gradient", display.text(result.gradient_pa_m or 0, "gradient", 3)),
@@ -241,7 +242,7 @@ def _sizes(line: ResolvedLine, result: LineResult, display: Display) -> list[Blo
                 display.number(stock.inner_diameter_m[at], "diameter"),
                 display.number(sizes.velocity_m_s[at], "velocity", 3),
                 display.number(sizes.gradient_pa_m[at], "gradient", 3),
-                "choked" if drop is None else display.number(drop, "pressure", 3),
+                "choked" if drop is None else brief(display.convert(drop, "pressure"), 3),
                 "choked" if cost is None else money.number(cost),
                 ". ".join(words),
             ]

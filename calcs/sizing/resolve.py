@@ -14,6 +14,7 @@ from calcs.economics.stock import Stock, resolve_stock
 from calcs.errors import InputError, NoSolutionError, Problem
 from calcs.fluid.properties import MissingPropertiesError
 from calcs.fluid.resolve import (
+    FLOW_SOURCES,
     TYPED,
     CheckedFluid,
     ResolvedFluid,
@@ -39,7 +40,6 @@ _FLUID_FIELDS = (
     "vapour_pressure",
     "molar_mass",
 )
-_TYPED_FLOW_UNITS = {"mass_flow": "kg/s", "molar_flow": "mol/s"}
 _NEED_A_LENGTH = {
     "rise": "rise",
     "fittings": "fittings",
@@ -182,8 +182,7 @@ class LineResolver:
         except InputError as error:
             draft.refuse(error)
             return None
-        unit = _TYPED_FLOW_UNITS.get(flow.dimension)
-        draft.sources["flow_m3_s"] = f"typed as {flow.value:.7g} {unit}" if unit else TYPED
+        draft.sources["flow_m3_s"] = FLOW_SOURCES[flow.dimension]
         draft.cells.assumptions.extend(flow_assumptions(flow, fluid))
         return volume
 

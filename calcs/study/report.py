@@ -11,7 +11,7 @@ from calcs.study.run import StudyPoint, StudyResult
 from calcs.units.display import Display, significant
 
 
-class _Shown(NamedTuple):
+class StudyColumn(NamedTuple):
     """A column of the study in the reader's units. It is None at a point that lacks it."""
 
     label: str
@@ -23,8 +23,10 @@ class _Shown(NamedTuple):
         return f"{self.label}, {self.unit}" if self.unit else self.label
 
 
-def study_report(result: StudyResult, display: Display, shown: Sequence[str] = ()) -> Report:
-    """`shown` names outputs to take the place of the result's own choice."""
+def study_columns(
+    result: StudyResult, display: Display, shown: Sequence[str] = ()
+) -> list[StudyColumn]:
+    """The varied input, then the outputs. `shown` takes the place of the result's own choice."""
     known = {output.key: output for output in result.outputs}
     keys = [key for key in shown if key in known] or result.shown
     varied = _in_units(
@@ -37,6 +39,11 @@ def study_report(result: StudyResult, display: Display, shown: Sequence[str] = (
         _in_units(known[key], [point.results.get(key) for point in result.points], result, display)
         for key in keys
     ]
+    return [varied, *columns]
+
+
+def study_report(result: StudyResult, display: Display, shown: Sequence[str] = ()) -> Report:
+    varied, *columns = study_columns(result, display, shown)
     answered = sum(point.failure is None for point in result.points)
     headline = [
         Fact("Calculation", get_kind(result.kind).title),
@@ -51,20 +58,22 @@ def study_report(result: StudyResult, display: Display, shown: Sequence[str] = (
 
 def _in_units(
     output: Output, values: list[float | None], result: StudyResult, display: Display
-) -> _Shown:
+) -> StudyColumn:
     measure = output.measure
     if measure is None:
-        return _Shown(output.label, "", values)
+        return StudyColumn(output.label, "", values)
     if measure == "cost":
-        return _Shown(output.label, display.currency + COST_PER[result.cost_per or "once"], values)
+        return StudyColumn(
+            output.label, display.currency + COST_PER[result.cost_per or "once"], values
+        )
     unit = display.unit(measure)
     converted = [None if value is None else display.convert(value, measure) for value in values]
     if measure == "temperature":
         converted = [value and round(value, 9) for value in converted]
-    return _Shown(output.label, display.currency + unit if unit[0] == "/" else unit, converted)
+    return StudyColumn(output.label, display.currency + unit if unit[0] == "/" else unit, converted)
 
 
-def _table(varied: _Shown, columns: list[_Shown], points: list[StudyPoint]) -> Table:
+def _table(varied: StudyColumn, columns: list[StudyColumn], points: list[StudyPoint]) -> Table:
     rows = [
         ["–" if value is None else significant(value) for value in row]
         for row in zip(*(column.values for column in (varied, *columns)), strict=True)
@@ -84,9 +93,9 @@ def _table(varied: _Shown, columns: list[_Shown], points: list[StudyPoint]) -> T
     return Table(heads, rows, [at for at, point in enumerate(points) if point.failure])
 
 
-def _charts(varied: _Shown, columns: list[_Shown], log: bool) -> list[Block]:
+def _charts(varied: StudyColumn, columns: list[StudyColumn], log: bool) -> list[Block]:
     """Columns of one unit share a chart."""
-    groups: dict[str, list[_Shown]] = {}
+    groups: dict[str, list[StudyColumn]] = {}
     for column in columns:
         groups.setdefault(column.unit or column.label, []).append(column)
     across = Axis(varied.axis_label, log and all(value and value > 0 for value in varied.values))
@@ -103,7 +112,7 @@ def _charts(varied: _Shown, columns: list[_Shown], log: bool) -> list[Block]:
     return charts
 
 
-def _series(varied: _Shown, column: _Shown) -> Series:
+def _series(varied: StudyColumn, column: StudyColumn) -> Series:
     pairs = [
         (x, y)
         for x, y in zip(varied.values, column.values, strict=True)
