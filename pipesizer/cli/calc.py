@@ -24,11 +24,11 @@ def command(kind: str, file: str | None, example: bool) -> None:
         click.echo(json.dumps(get_kind(kind).example, indent=2))
         return
     with click.open_file(file, "rb") as stream:
-        given = _read_json(stream, "standard input" if file == "-" else file)
+        given = read_json(stream, "standard input" if file == "-" else file)
     click.echo(json.dumps(calculate(kind, given), indent=2, allow_nan=False))
 
 
-def _read_json(stream: IO[bytes], name: str) -> dict[str, Any]:
+def read_json(stream: IO[bytes], name: str) -> dict[str, Any]:
     content = stream.read(_LARGEST_FILE + 1)
     if len(content) > _LARGEST_FILE:
         raise InputError.at(name, f"is larger than {_LARGEST_FILE // 2**20} MB")

@@ -8,7 +8,7 @@ import click
 
 from calcs.errors import InputError
 from calcs.kind import Monitor
-from pipesizer.cli.calc import _read_json
+from pipesizer.cli.calc import read_json
 from pipesizer.cli.network import _as_text
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def _read(
     from calcs.network.inp.text import MOST_BYTES
 
     with click.open_file(problem, "rb") as stream:
-        given = _read_json(stream, problem)
+        given = read_json(stream, problem)
     if "network" in given:
         raise InputError.at("network", f"comes from {network}, so leave it out of {problem}")
     with click.open_file(network, "rb") as stream:
