@@ -9,7 +9,7 @@ from calcs.units.table import FOOT, GRAVITY, PSI
 
 HEAD_LOSS_NAMES = {"H-W": "hazen-williams", "D-W": "darcy-weisbach", "C-M": "chezy-manning"}
 DAY = 86400
-_LEAST_PRESSURE_SPAN = 0.1
+LEAST_PRESSURE_SPAN = 0.1
 _PER_PSI = {"PSI": 1.0, "KPA": 6.895, "BAR": 0.068948}
 _UNUSED_OPTIONS = (
     "HYDR QUAL MAP VERI UNBA SEGM TOLER DIFF DAMPLIMIT FLOWCHANGE HEADERROR TRIAL ACCU HTOL QTOL "
@@ -74,7 +74,7 @@ class Options:
             self.minimum_pressure = row.number(2, "pressure", 0)
         elif row.keyword(0, "REQ"):
             required = row.number(2, "pressure", 0)
-            self.required_pressure = None if required == _LEAST_PRESSURE_SPAN else required
+            self.required_pressure = None if required == LEAST_PRESSURE_SPAN else required
         elif row.keyword(0, "PRESSURE"):
             self.pressure_exponent = row.number(2, "exponent", 0)
         elif row.keyword(1, "MODEL"):
@@ -141,7 +141,7 @@ class Options:
         if self.pressure_dependent:
             required = self.required_pressure
             if required is None:
-                required = self.minimum_pressure + _LEAST_PRESSURE_SPAN
+                required = self.minimum_pressure + LEAST_PRESSURE_SPAN
             given |= {
                 "demand_model": "pressure-dependent",
                 "minimum_pressure": self.pressure(self.minimum_pressure),

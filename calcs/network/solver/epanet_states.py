@@ -12,7 +12,7 @@ import numpy as np
 from calcs.errors import NoSolutionError
 from calcs.network.arrays import ACTIVE, CLOSED, PRV, PUMP, Floats, Indices, Network, Solution
 from calcs.network.solver.iteration import Compiled, Iteration
-from calcs.network.solver.states import Zones
+from calcs.network.solver.states import join_groups
 from calcs.units.table import FOOT
 
 # EPANET opens a check valve again only when more than this head drives it.
@@ -99,8 +99,10 @@ def _bypassed_check_valves(network: Network, solution: Solution) -> Indices:
     links = np.flatnonzero(level)
     nodes, ends = np.unique([network.start[links], network.end[links]], return_inverse=True)
     start, end = ends.reshape(2, -1)
-    groups = Zones(start, end, len(nodes)).label(np.ones(len(links), bool))
-    looped = np.bincount(groups[start]) >= np.bincount(groups)
+    groups = join_groups(np.arange(len(nodes)), start, end)
+    looped = np.bincount(groups[start], minlength=len(nodes)) >= np.bincount(
+        groups, minlength=len(nodes)
+    )
     valves = np.intersect1d(valves, links[looped[groups[start]]])
     if not valves.size:
         return valves

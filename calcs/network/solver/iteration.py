@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from calcs.network.solver.linear import Linearised, LinearSystem
 from calcs.network.solver.outlets import OutletFlows
 from calcs.network.solver.pipes import PipeLaw
 from calcs.network.solver.reduction import Reduction
-from calcs.network.solver.states import States, Zones
+from calcs.network.solver.states import UNBOUNDED_HEAD, States, Zones
 from calcs.network.solver.tees import Tees
 
 MAX_ITERATIONS = 600
@@ -36,7 +37,7 @@ class Compiled:
     def of(cls, network: Network, kept_nodes: Mask, kept_links: Mask) -> "Compiled":
         reduction = Reduction(network.start, network.end, kept_nodes, kept_links)
         graph = reduction.start, reduction.end, len(reduction.hubs)
-        return cls(reduction, LinearSystem(*graph), Zones(*graph))
+        return cls(reduction, LinearSystem(*graph), Zones(*graph, ~kept_links[reduction.edges]))
 
 
 class Iteration:
@@ -158,9 +159,7 @@ class Iteration:
         chain_flow = self.chain_flow + reduction.chain_sign * flow[reduction.chain_edge]
         self.link_flow = np.concatenate([flow, chain_flow])
         self.largest = float(np.abs(self.link_flow).max(initial=0.0))
-        loss, slope = self.law.losses(self.link_flow)
-        if self.cold or (self.fresh & self.conducting).any():
-            loss, slope = self._first_guess(loss, slope)
+        loss, slope = self._link_losses()
         self.devices.overwrite(flow, loss, slope, self.law.least_slope)
         self.loss = self._along_edges(loss, reduction.chain_sign)
         self.miss = self.loss - self.head[reduction.start] + self.head[reduction.end]
@@ -185,14 +184,20 @@ class Iteration:
             conductance, self.miss, outlet, surplus, self.held, self.regulators, self.regulated
         )
 
-    def _first_guess(self, loss: Floats, slope: Floats) -> tuple[Floats, Floats]:
+    def _link_losses(self) -> tuple[Floats, Floats]:
         """A link with no flow yet is a linear resistance. That starts no false circulation."""
-        usual = _FIRST_VELOCITY * self.law.area
-        linear = self.law.losses(usual)[0] / usual
         if self.cold:
-            return linear * self.link_flow, linear
+            return self.linear_resistance * self.link_flow, self.linear_resistance.copy()
+        loss, slope = self.law.losses(self.link_flow)
+        if not (self.fresh & self.conducting).any():
+            return loss, slope
         fresh = np.concatenate([self.fresh, self.fresh[self.reduction.chain_edge]])
-        return loss, np.where(fresh, np.maximum(linear, slope), slope)
+        return loss, np.where(fresh, np.maximum(self.linear_resistance, slope), slope)
+
+    @cached_property
+    def linear_resistance(self) -> Floats:
+        usual = _FIRST_VELOCITY * self.law.area
+        return self.law.losses(usual)[0] / usual
 
     def _step(self, system: Linearised, damping: float) -> float:
         """Move heads and flows, and return the summed change of flow."""
@@ -223,6 +228,10 @@ class Iteration:
         return self.zones.tendency(
             self.states.status, self.adrift, self.head, self.surplus, self.outlets, slack
         )
+
+    def drained_nodes(self) -> Mask:
+        """After a run: the nodes of zones that lose more than can reach them."""
+        return (self._judged_heads() <= -UNBOUNDED_HEAD)[self.reduction.hub_of_node]
 
     def _release_outlets(self, settled: bool) -> bool:
         if self.count > 3 * _HASTY_ITERATIONS and not settled:

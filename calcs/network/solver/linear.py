@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import qdldl
-from scipy.sparse import block_array, coo_array, csc_array, diags_array
+from scipy.sparse import block_array, coo_array, csc_matrix, diags_array
 
 from calcs.network.arrays import Floats, Indices, Mask
 
@@ -38,8 +38,12 @@ class LinearSystem:
         keys, slots = np.unique(keys, return_inverse=True)
         self.diagonal = slots[len(start) :]
         self.slots = np.concatenate([slots[: len(start)], self.diagonal[start], self.diagonal[end]])
-        pointers = np.append(0, self.diagonal + 1)
-        self.matrix = csc_array((np.ones(len(keys)), keys % size, pointers), shape=(size, size))
+        rows, pointers = (
+            (keys % size).astype(np.int32),
+            np.append(0, self.diagonal + 1).astype(np.int32),
+        )
+        # qdldl would convert a csc_array at every step.
+        self.matrix = csc_matrix((np.ones(len(keys)), rows, pointers), shape=(size, size))
         self.factors: qdldl.Solver | None = None
 
     def inflow(self, flow: Floats) -> Floats:

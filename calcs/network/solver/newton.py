@@ -93,12 +93,22 @@ class Solver:
         tried: list[Network] = []
         iterations = 0
         while True:
-            warm = Iteration(network, self._compile(network), tolerance, warm).run(cancelled)
-            iterations += warm.iterations
+            iteration = Iteration(network, self._compile(network), tolerance, warm)
             tried.append(network)
-            network = _after_controls(network, warm)
-            if not _differing(network, tried[-1]).any():
-                return warm if len(tried) == 1 else replace(warm, iterations=iterations)
+            try:
+                warm = iteration.run(cancelled)
+            except NoSolutionError as error:
+                # A control may yet bring relief to nodes that are starved.
+                if error.code != "demand-not-met":
+                    raise
+                network = _after_controls(network, iteration, np.nan)
+                if not _differing(network, tried[-1]).any():
+                    raise
+            else:
+                iterations += warm.iterations
+                network = _after_controls(network, iteration, warm.head)
+                if not _differing(network, tried[-1]).any():
+                    return warm if len(tried) == 1 else replace(warm, iterations=iterations)
             if len(tried) > 50 or any(not _differing(network, old).any() for old in tried):
                 ids = [network.link_ids[i] for i in np.flatnonzero(_differing(network, tried[-1]))]
                 raise NoSolutionError(
@@ -125,12 +135,13 @@ def _differing(one: Network, other: Network) -> Mask:
     return (one.status != other.status) | (one.setting != other.setting)
 
 
-def _after_controls(network: Network, solution: Solution) -> Network:
+def _after_controls(network: Network, iteration: Iteration, head: Floats | float) -> Network:
     if not network.controls:
         return network
+    head = np.where(iteration.drained_nodes(), -np.inf, head)
     status, setting = network.status.copy(), network.setting.copy()
     for control in network.controls:
-        excess = solution.head[control.node] - control.head
+        excess = head[control.node] - control.head
         if (excess if control.above else -excess) >= -HEAD_TOLERANCE:
             status[control.link] = control.status
             if control.setting is not None:

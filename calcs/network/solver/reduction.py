@@ -5,7 +5,7 @@ path between two hubs, an *edge*, and all flows follow from the demands and the 
 """
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order
 
 from calcs.network.arrays import Floats, Indices, Mask
@@ -99,9 +99,13 @@ def _spanning_forest(
     """Each node's parent and the link to it, searching along `links` from all roots at once."""
     size = len(roots)
     first, second, tops = start[links], end[links], np.flatnonzero(roots)
-    rows = np.concatenate([first, second, np.full(len(tops), size)], dtype=np.int32)
-    columns = np.concatenate([second, first, tops], dtype=np.int32)
-    graph = csr_array((np.ones(len(rows)), (rows, columns)), shape=(size + 1, size + 1))
+    rows = np.concatenate([first, second, np.full(len(tops), size)], dtype=np.int64)
+    columns = np.concatenate([second, first, tops])
+    pointers = np.zeros(size + 2, np.int32)
+    np.cumsum(np.bincount(rows, minlength=size + 1), out=pointers[1:])
+    # Sorting row and column as one number is quicker than SciPy's conversion, and as repeatable.
+    columns = np.sort(rows << 32 | columns).astype(np.int32)
+    graph = csr_matrix((np.ones(len(rows)), columns, pointers), shape=(size + 1, size + 1))
     parent = breadth_first_order(graph, size)[1][:size].astype(np.intp)
     parent[parent < 0] = size
     parent_link = np.zeros(size, np.intp)

@@ -1,8 +1,6 @@
 """Which valves are shut, open or regulating, and which hubs that leaves without a known head."""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from calcs.network.arrays import (
     ACTIVE,
@@ -21,7 +19,7 @@ from calcs.network.solver.outlets import OutletFlows
 from calcs.network.solver.reduction import Reduction
 
 HEAD_TOLERANCE = 1e-5
-_UNBOUNDED_HEAD = 1e30
+UNBOUNDED_HEAD = 1e30
 
 
 def blocked_directions(network: Network) -> tuple[Mask, Mask]:
@@ -97,24 +95,39 @@ class States:
         self.shut_off[np.isin(self.one_way, edges)] = -np.inf
 
 
+def join_groups(labels: Indices, start: Indices, end: Indices) -> Indices:
+    """Merge the groups that these edges join. A group's label is its lowest member.
+
+    SciPy's `connected_components` spends longer checking its arguments than this takes.
+    """
+    labels = labels.copy()
+    while True:
+        start, end = labels[start], labels[end]
+        apart = start != end
+        start, end = start[apart], end[apart]
+        if not start.size:
+            return labels
+        np.minimum.at(labels, np.maximum(start, end), np.minimum(start, end))
+        while ((further := labels[labels]) != labels).any():
+            labels = further
+
+
 class Zones:
     """Groups of hubs that are joined by chosen edges."""
 
-    def __init__(self, start: Indices, end: Indices, size: int) -> None:
+    def __init__(self, start: Indices, end: Indices, size: int, always: Mask) -> None:
+        """The edges in `always` are joined in every grouping, so that work is done once."""
         self.start, self.end, self.size = start, end, size
-        self._order = np.argsort(start, kind="stable")
-        self._pointers = np.append(0, np.cumsum(np.bincount(start, minlength=size)))
-        self._known: dict[bytes, Indices] = {}
+        self._base = join_groups(np.arange(size), start[always], end[always])
+        self._varying = np.flatnonzero(~always)
+        self._last = b"?", self._base
 
     def label(self, joined: Mask) -> Indices:
-        key = joined.tobytes()
-        if key not in self._known:
-            if len(self._known) >= 16:
-                self._known.clear()
-            targets = np.where(joined, self.end, self.start)[self._order]
-            graph = csr_array((np.ones(len(targets)), targets, self._pointers), (self.size,) * 2)
-            self._known[key] = connected_components(graph, directed=False)[1].astype(np.intp)
-        return self._known[key]
+        chosen = joined[self._varying]
+        if (key := chosen.tobytes()) != self._last[0]:
+            edges = self._varying[chosen]
+            self._last = key, join_groups(self._base, self.start[edges], self.end[edges])
+        return self._last[1]
 
     def reached(self, joined: Mask, sources: Mask) -> Mask:
         labels = self.label(joined)
@@ -137,10 +150,10 @@ class Zones:
         """
         labels = self.label(status == OPEN)
         net = np.bincount(labels, surplus, self.size)
-        level = np.where(np.abs(net) > slack, np.sign(net) * _UNBOUNDED_HEAD, np.nan)
+        level = np.where(np.abs(net) > slack, np.sign(net) * UNBOUNDED_HEAD, np.nan)
         # A valve that passes just what is drawn has nothing to throttle.
         fed = labels[self.end[status == ACTIVE]]
-        level[fed[np.isnan(level[fed])]] = _UNBOUNDED_HEAD
+        level[fed[np.isnan(level[fed])]] = UNBOUNDED_HEAD
         head = np.where(adrift, level[labels], head)
 
         border = status != OPEN

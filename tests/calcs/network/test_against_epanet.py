@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+
+from benchmarks.network_peer import agreement, epanet_solution, looped_grid
+from calcs import calculate
+from calcs.context import Context
+from calcs.network.inp.reader import read_inp
+from calcs.network.inp.writer import write_inp
+from calcs.network.kind import KIND
+from tests.calcs.network.random_models import random_model
+
+
+def solved(path):
+    imported = read_inp(path.read_bytes())
+    resolved, result = KIND.run(imported.input, Context())
+    return imported, resolved, result.as_json()
+
+
+def agrees(result, path):
+    heads, flows = agreement(result, epanet_solution(path))
+    return heads >= 0.995 and flows <= 1e-3
+
+
+def test_every_public_model_agrees_and_so_does_its_export(public_data, tmp_path):
+    models = sorted((public_data / "networks").glob("*.inp"))
+    assert len(models) > 20
+    for path in models:
+        imported, resolved, result = solved(path)
+        assert agrees(result, path), path.name
+        if len(resolved.links) < 2000:
+            written = tmp_path / path.name
+            written.write_text(write_inp(imported.network, resolved, "").text, "utf-8")
+            assert agrees(result, written), f"{path.name}, written back"
+
+
+def test_random_networks_agree_and_bring_every_valve_into_every_state(tmp_path):
+    path, met = tmp_path / "random.inp", set()
+    for seed in range(200):
+        path.write_text(random_model(seed))
+        imported, resolved, result = solved(path)
+        assert agrees(result, path), seed
+        met |= {(link["type"], result["links"][link["id"]]["status"]) for link in resolved.links}
+        met |= {flag for node in result["nodes"].values() for flag in node.get("flags", ())}
+
+        path.write_text(write_inp(imported.network, resolved, "Random").text)
+        assert agrees(result, path), f"{seed}, written back"
+    for kind in ("prv", "psv", "fcv"):
+        assert {(kind, "active"), (kind, "open"), (kind, "closed")} <= met
+    assert {("pbv", "active"), ("tcv", "active"), ("pcv", "active"), ("gpv", "open")} <= met
+    assert {("pump", "open"), ("pump", "closed"), ("pipe", "closed"), "demand-not-met"} <= met
+
+
+@pytest.mark.parametrize("formula", ["H-W", "D-W"])
+def test_a_looped_grid_agrees(tmp_path, formula):
+    path = tmp_path / "grid.inp"
+    path.write_text(looped_grid(1500, formula))
+    assert agrees(solved(path)[2], path)
+
+
+def test_a_control_relieves_a_node_that_a_flow_valve_starves(tmp_path):
+    path = tmp_path / "relief.inp"
+    path.write_text(
+        "[JUNCTIONS]\nA 0\nB 0 20\n[RESERVOIRS]\nR 50\n"
+        "[PIPES]\n1 R A 100 200 120\nSpare R B 300 100 120 0 CLOSED\n[VALVES]\nV A B 100 FCV 12\n"
+        "[CONTROLS]\nLINK Spare OPEN IF NODE B BELOW 10\n[OPTIONS]\nUNITS LPS\n"
+    )
+    result = solved(path)[2]
+    assert result["links"]["Spare"]["flow_m3_s"] == pytest.approx(0.008)
+    assert agrees(result, path)
+
+
+def test_a_pump_that_epanet_leaves_stalled_is_named_and_runs_by_standard_constants(public_data):
+    imported, _, result = solved(public_data / "networks" / "ky10.inp")
+    assert result["links"]["~@Pump-11"]["flags"] == ["left-stalled"]
+    assert any("~@Pump-11 is left stalled" in warning for warning in result["warnings"])
+
+    pump = calculate("network", imported.input | {"constants": "standard"})["links"]["~@Pump-11"]
+    assert pump["hydraulic_power_w"] == pytest.approx(20 * 745.7, rel=1e-4)
+
+
+def test_random_solutions_balance_at_every_junction():
+    for seed in range(40):
+        given = read_inp(random_model(seed, tangled=True).encode()).input
+        result = calculate("network", given | {"constants": "standard"})
+        surplus = {
+            name: -row["demand_m3_s"] - row.get("emitter_flow_m3_s", 0)
+            for name, row in result["nodes"].items()
+        }
+        for link in given["links"]:
+            surplus[link["from"]] -= result["links"][link["id"]]["flow_m3_s"]
+            surplus[link["to"]] += result["links"][link["id"]]["flow_m3_s"]
+        assert np.abs(list(surplus.values())).max() < 1e-8, seed

@@ -1,0 +1,59 @@
+import math
+
+import pytest
+
+from benchmarks.network_peer import looped_grid
+from calcs.context import Context
+from calcs.network.build import build_network
+from calcs.network.curves import system_curve
+from calcs.network.inp.reader import read_inp
+from calcs.network.kind import KIND
+from calcs.network.report import MOST_ROWS
+from calcs.report.svg import chart_svg
+from calcs.units.display import Display
+from tests.calcs.network.builders import network, node, pipe, pump
+from tests.calcs.network.random_models import random_model
+
+
+def blocks(given, kind, system="SI"):
+    report = KIND.report(*KIND.run(given, Context()), Display(system))
+    return [block for part in report.sections for block in part.blocks if block.type == kind]
+
+
+def lifting(**options):
+    return network(
+        [node("R", head=0), node("A"), node("S", head=12)],
+        [pump("U", "R", "A", (0.03, 25)), pipe("1", "A", "S", 0, k=20)],
+        **options,
+    )
+
+
+def test_the_system_curve_is_the_lift_plus_the_losses():
+    curve = system_curve(build_network(KIND.read(lifting(), Context())), 0, 0.06, 30)
+    assert len(curve.x) >= 12
+    assert max(curve.x) > 0.05
+    for flow, head in zip(*curve, strict=True):
+        assert head == pytest.approx(12 + 20 * (flow / (math.pi / 400)) ** 2 / (2 * 9.80665))
+
+
+def test_the_duty_point_is_where_the_curves_cross():
+    (chart,) = blocks(lifting(), "chart")
+    # 33.33 − 9259·Q² = 12 + 16531·Q²
+    flow = math.sqrt((100 / 3 - 12) / (9259.3 + 16531.0))
+    assert chart.series[2].x == [pytest.approx(flow * 3600, rel=1e-4)]
+
+
+def test_a_large_network_has_a_short_sheet_that_keeps_its_lowest_pressure():
+    given = read_inp(looped_grid(2000).encode()).input
+    tables = blocks(given, "table")
+    assert [len(table.rows) for table in tables] == [MOST_ROWS] * 3
+    nodes = KIND.run(given, Context())[1].nodes
+    assert tables[1].rows[0][0] == min(nodes, key=lambda name: nodes[name]["pressure_pa"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_network_has_charts_that_draw(seed):
+    given = read_inp(random_model(seed, tangled=True).encode()).input
+    assert blocks(given, "table", "US")
+    for chart in blocks(given, "chart", "US"):
+        assert "nan" not in chart_svg(chart).replace("dominant", "")

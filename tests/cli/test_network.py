@@ -1,0 +1,44 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from calcs.network.kind import KIND
+from pipesizer.cli import main
+
+MODEL = "[JUNCTIONS]\nA 0 100\nB 0\n[RESERVOIRS]\nR 100\n"
+MODEL += "[PIPES]\n1 R A 10 12 120\n[TIMES]\nDuration 2\n"
+
+
+def run(text, *options):
+    return CliRunner().invoke(main, ["network", "-", *options], input=text)
+
+
+def test_an_epanet_file_gives_json_with_notes_apart():
+    outcome = run(MODEL, "--json")
+    result = json.loads(outcome.stdout)
+    assert result["links"]["1"]["flow_m3_s"] == pytest.approx(100 * 3.785411784e-3 / 60)
+    assert result["nodes"]["A"]["head_m"] == pytest.approx(30.48, abs=1e-3)
+    assert result["nodes"]["B"]["pressure_pa"] is None
+    assert result["solve_seconds"] > 0
+    assert "Only time zero" in outcome.stderr
+    assert "Warning: No open path joins node B" in outcome.stderr
+
+
+def test_tables_are_in_the_units_of_the_file_unless_others_are_asked_for():
+    assert "Supply: 100 gpm" in run(MODEL).stdout
+    assert "Supply: 22.71 m³/h" in run(MODEL, "--units", "si").stdout
+    assert "barg" in run(json.dumps(KIND.example)).stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (MODEL.replace("10 12", "10 x"), "line 7"),
+        (MODEL.replace("[RESERVOIRS]\n", ""), "no-source"),
+    ],
+)
+def test_a_failure_prints_a_diagnosis_and_no_numbers(text, words):
+    outcome = run(text, "--json")
+    assert (outcome.exit_code, outcome.stdout) == (1, "")
+    assert words in outcome.stderr
