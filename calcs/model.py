@@ -39,12 +39,14 @@ def validate(model: type[ModelT], data: object) -> ModelT:
         return model.model_validate(data)
     except ValidationError as error:
         raise InputError(_problem(details, data) for details in error.errors()) from None
+    except UnicodeEncodeError:
+        raise InputError.at("", "holds text that is not valid Unicode") from None
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that is not among `known`, with the nearest ones."""
     known = list(known)
-    nearest = known if len(known) <= 12 else get_close_matches(name[:100], known, n=3, cutoff=0.5)
+    nearest = known if len(known) <= 12 else get_close_matches(name[:100], known, n=3, cutoff=0.75)
     hint = f"; try {', '.join(nearest)}" if nearest else ""
     return f"there is no {what} named '{name[:100]}'{hint}"
 
@@ -59,9 +61,9 @@ def _typed_path(location: Sequence[str | int], data: Any, ends_missing: bool) ->
     """The path as the user wrote it, without the union tags that pydantic adds."""
     parts = []
     for position, part in enumerate(location, start=1):
-        if isinstance(data, dict) and part in data:
-            data = data[part]
-        elif isinstance(data, list) and isinstance(part, int) and part < len(data):
+        if (isinstance(data, dict) and part in data) or (
+            isinstance(data, list) and isinstance(part, int) and part < len(data)
+        ):
             data = data[part]
         elif not (ends_missing and position == len(location)):
             continue

@@ -6,6 +6,7 @@ from pipesizer.api.views import NoSuchRoute
 _RESOURCES = (
     "projects",
     "lines",
+    "line_files",
     "jobs",
     "calculators",
     "calculations",

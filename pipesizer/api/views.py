@@ -13,12 +13,14 @@ from rest_framework.request import Request as AnyRequest
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from calcs.model import validate
 from pipesizer.accounts.actor import Actor
 from pipesizer.accounts.models import User
 from pipesizer.api.errors import Error
 from pipesizer.api.idempotency import once
 from pipesizer.api.parameters import IDEMPOTENCY, IF_MATCH, PAGING
 from pipesizer.api.shapes import list_of, mark, read_body
+from pipesizer.api.uploads import form_parts
 from pipesizer.projects.access import get_in_project, get_project, require_admin
 from pipesizer.projects.models import Role
 
@@ -116,6 +118,8 @@ def operation(
             if body is not None:
                 given = read_body(body, request.data, check=not checks_own_body)
                 arguments = (*arguments, given)
+            elif form is not None:
+                arguments = (*arguments, validate(form, form_parts(request)))
 
             def act() -> Any:
                 return _response(method(view, request, *arguments), status, versioned)

@@ -12,16 +12,24 @@ _POSTGRESQL_FUNCTION = f"""
 CREATE OR REPLACE FUNCTION pipesizer_refuse() RETURNS trigger LANGUAGE plpgsql AS
 $$ BEGIN RAISE EXCEPTION '{_REFUSAL}' USING ERRCODE = 'restrict_violation'; END $$
 """
+_POSTGRESQL_ENABLED = (
+    "SELECT tgname FROM pg_trigger WHERE tgenabled = 'O' AND pg_table_is_visible(tgrelid)"
+)
 
 
 def install_triggers() -> None:
     """Runs after every migrate, because SQLite drops a table's triggers when it rebuilds it."""
     with transaction.atomic(), connection.cursor() as cursor:
+        working = set()
         if connection.vendor == "postgresql":
             cursor.execute(_POSTGRESQL_FUNCTION)
+            # Replacing one would lock its table against workers that are running.
+            cursor.execute(_POSTGRESQL_ENABLED)
+            working = {name for (name,) in cursor.fetchall()}
         for name, table, definition in _triggers():
-            cursor.execute(_drop(name, table))
-            cursor.execute(f"CREATE TRIGGER {name} {definition}")
+            if name not in working:
+                cursor.execute(_drop(name, table))
+                cursor.execute(f"CREATE TRIGGER {name} {definition}")
 
 
 def remove_triggers() -> None:

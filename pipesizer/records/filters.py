@@ -5,8 +5,9 @@ from typing import Any
 import django_filters as filters
 from django.db.models import F, FloatField, Q, QuerySet, TextField, Value
 from django.db.models.expressions import Combinable
-from django.db.models.fields.json import KT
-from django.db.models.functions import Cast, NullIf
+from django.db.models.fields.json import KeyTextTransform
+from django.db.models.functions import Cast, Coalesce, NullIf
+from django.db.models.lookups import GreaterThan
 from django_filters.widgets import BooleanWidget
 
 from calcs.errors import InputError, Problem
@@ -33,9 +34,22 @@ class Whole(filters.NumberFilter):
         super().__init__(field_name, lookup_expr, help_text=help_text, **limits)
 
 
-def json_number(path: str) -> Combinable:
+def as_number(key: KeyTextTransform) -> Combinable:
     # SQLite reads a JSON null as the word.
-    return Cast(NullIf(KT(path), Value("null"), output_field=TextField()), FloatField())
+    return Cast(NullIf(key, Value("null"), output_field=TextField()), FloatField())
+
+
+def result_text(key: str) -> KeyTextTransform:
+    """A key of the latest result, for a row that has a `calculation`."""
+    return KeyTextTransform(key, "calculation__summary")
+
+
+def result_number(key: str) -> Combinable:
+    return as_number(result_text(key))
+
+
+def above_zero(key: str) -> Q:
+    return Q(GreaterThan(Coalesce(result_number(key), 0.0), 0.0))
 
 
 def directed(keys: list[Any], descending: bool) -> list[Any]:

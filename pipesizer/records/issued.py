@@ -92,7 +92,7 @@ class IssuedList:
             return f"First issue, with {counts['lines']} line{'s' * (counts['lines'] != 1)}."
         return (
             f"Since issue {previous['label']}: {counts['added']} new, {counts['changed']} changed "
-            f"and {counts['removed']} removed, of {counts['lines']} lines now. Changes are marked."
+            f"and {counts['removed']} removed. Changed values are marked."
         )
 
     @property

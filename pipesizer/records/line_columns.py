@@ -116,6 +116,11 @@ class LineDisplay:
             return Cell(significant(value, 3), _COST_BASES[result["cost_per"]], value)
         return Cell(GOVERNING_LABELS.get(value, value) if column.name == "governing" else value)
 
+    def entry_text(self, column: LineColumn, present: str) -> str:
+        """What an editor opens with: the figure that is shown, with its unit."""
+        number = self.typed_cell(column, present).number if column.measure else None
+        return present if number is None else f"{number:.7g} {self.entry_unit(column, present)}"
+
     def entry_unit(self, column: LineColumn, present: str) -> str:
         """What a bare number typed over `present` means: the unit that is shown for it."""
         if column.measure == "point_pressure" and not self._quantity(column, present):
@@ -123,13 +128,11 @@ class LineDisplay:
         shown = self.typed_cell(column, present).unit
         return shown or (self.display.unit(column.measure) if column.measure else "")
 
-    def with_unit(self, column: LineColumn, typed: str, present: str) -> str:
-        text = typed.strip()
-        try:
-            is_bare = column.measure and text != present and not split_number(text)[1]
-        except QuantityError:
-            return text
-        return f"{text} {self.entry_unit(column, present)}" if is_bare else text
+    def typed_unit(self, column: LineColumn, present: str) -> str:
+        """The same where `present` is shown as it was typed."""
+        if self._quantity(column, present):
+            return split_number(present)[1] or self.entry_unit(column, present)
+        return self.entry_unit(column, present)
 
     def _figure(self, value: float, measure: str, digits: int) -> Cell:
         number = tidy(self.display.convert(value, measure), 9)
@@ -145,6 +148,14 @@ class LineDisplay:
         if column.measure == "point_pressure" and quantity.dimension == "pressure":
             return Quantity(quantity.value, f"{self.plain_pressure}_pressure")
         return quantity
+
+
+def with_unit(text: str, unit: str) -> str:
+    """A bare number gains `unit`; anything else stays as it is."""
+    try:
+        return f"{text} {unit}" if unit and not split_number(text)[1] else text
+    except QuantityError:
+        return text
 
 
 def line_display(project: Project) -> LineDisplay:

@@ -6,14 +6,22 @@ from typing import Any
 import django_filters as filters
 from django.db.models import Func, JSONField, Q, QuerySet, TextField, Value
 from django.db.models.fields.json import KT
-from django.db.models.functions import Coalesce, Lower
-from django.db.models.lookups import Exact, GreaterThan
+from django.db.models.functions import Lower
+from django.db.models.lookups import Exact
 
 from calcs.errors import InputError
 from calcs.model import unknown_name
 from calcs.sizing.fields import LINE_FIELDS
 from pipesizer.projects.models import Line, Project
-from pipesizer.records.filters import Flag, apply, directed, json_number
+from pipesizer.records.filters import (
+    Flag,
+    above_zero,
+    apply,
+    as_number,
+    directed,
+    result_number,
+    result_text,
+)
 from pipesizer.records.models import State, Status, is_stale
 
 RESULT_NUMBERS = (
@@ -31,20 +39,12 @@ _MOST_WORDS = 10
 _SIZED = Q(calculation__status=Status.SIZED)
 
 
-def result_number(key: str) -> Any:
-    return json_number(f"calculation__summary__{key}")
-
-
-def _above_zero(key: str) -> Q:
-    return Q(GreaterThan(Coalesce(result_number(key), 0.0), 0.0))
-
-
 def would_save() -> Q:
-    return _SIZED & _above_zero("annual_saving")
+    return _SIZED & above_zero("annual_saving")
 
 
 def has_warnings() -> Q:
-    return _SIZED & (_above_zero("warning_count") | ~Q(notes=Value({}, JSONField())))
+    return _SIZED & (above_zero("warning_count") | ~Q(notes=Value({}, JSONField())))
 
 
 def awaits_review() -> Q:
@@ -75,8 +75,8 @@ def _sort_keys(name: str) -> list[Any]:
         "status": ["calculation__status"],
         "state": ["calculation__state"],
         "revision": ["calculation__revision"],
-        "wall": [KT("calculation__summary__schedule")],
-        "governing": [KT("calculation__summary__governing")],
+        "wall": [result_text("schedule")],
+        "governing": [result_text("governing")],
         "current_size": [result_number("current_nps")],
     }
     if name in plain:
@@ -89,7 +89,7 @@ def _sort_keys(name: str) -> list[Any]:
         known = [*plain, *RESULT_NUMBERS, *LINE_FIELDS]
         raise InputError.at("ordering", unknown_name("column", name, known))
     if LINE_FIELDS[name].measure:
-        return [KT(f"numbers__{name}__0"), json_number(f"numbers__{name}__1")]
+        return [KT(f"numbers__{name}__0"), as_number(KT(f"numbers__{name}__1"))]
     return [Lower(KT(f"fields__{name}"))]
 
 

@@ -36,10 +36,7 @@ def _outdated(prefix: str = "") -> Q:
     """No revision was made from the present input by the present method."""
     same_method = Q()
     for name in KIND_NAMES:
-        try:  # TEMPORARY
-            version = get_kind(name).method_version
-        except ImportError:
-            continue
+        version = get_kind(name).method_version
         same_method |= Q(**{f"{prefix}kind": name, f"{prefix}method_version": version})
     same_input = Q(**{f"{prefix}fingerprint": F(f"{prefix}recorded_fingerprint")})
     return ~(same_input & same_method)

@@ -4,7 +4,8 @@ from django.db.models import Count, Q, QuerySet, Sum
 from pydantic import BaseModel, Field
 
 from pipesizer.projects.models import Line, Project
-from pipesizer.records.line_query import awaits_review, has_warnings, result_number, would_save
+from pipesizer.records.filters import result_number
+from pipesizer.records.line_query import awaits_review, has_warnings, would_save
 from pipesizer.records.models import State, Status, is_stale
 
 # Costs for a metre of pipe, or paid once, cannot be added to yearly ones.

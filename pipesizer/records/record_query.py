@@ -7,12 +7,11 @@ from typing import Any
 import django_filters as filters
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Coalesce
-from django.db.models.lookups import GreaterThan
 
 from calcs.kinds import KIND_NAMES
 from pipesizer.audit.models import Chain, Event
 from pipesizer.projects.models import Project
-from pipesizer.records.filters import Flag, Whole, apply, json_number
+from pipesizer.records.filters import Flag, Whole, above_zero, apply
 from pipesizer.records.models import Calculation, Record, State, is_stale
 
 KIND_CHOICES = [(name, name.replace("-", " ").capitalize()) for name in KIND_NAMES]
@@ -23,11 +22,6 @@ def _titled(text: str, prefix: str = "") -> Q:
     found = Q(**{f"{prefix}title__icontains": text})
     number = re.fullmatch(r"[Cc]-([0-9]{1,9})", text)
     return found | Q(**{f"{prefix}serial": int(number[1])}) if number else found
-
-
-def _has_warnings() -> Q:
-    count = Coalesce(json_number("calculation__summary__warning_count"), 0.0)
-    return _LATEST & Q(GreaterThan(count, 0.0))
 
 
 class CalculationFilter(filters.FilterSet):
@@ -53,7 +47,7 @@ class RecordFilter(filters.FilterSet):
         "The newest revision that was approved and not voided, even if superseded.",
     )
     stale = Flag(lambda: _LATEST & is_stale("calculation__"), "The latest, and no longer holds.")
-    warnings = Flag(_has_warnings, "The latest, and has warnings.")
+    warnings = Flag(lambda: _LATEST & above_zero("warning_count"), "The latest, and has warnings.")
     ordering = filters.OrderingFilter(
         fields={"pk": "id", "calculation__serial": "number", "calculation__title": "title"}
     )

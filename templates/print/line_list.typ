@@ -36,7 +36,7 @@
     stroke: rule, inset: 2.6pt, fill: (_, y) => if y == 0 { wash },
     table.header(..data.columns.map(column => [#strong(column.label) \ #quiet(column.unit)])),
     ..data.rows.map(row => row.cells.enumerate().map(((at, cell)) => if at in row.marked {
-      table.cell(fill: rgb("#fdf2d9"), strong(underline(cell)))
+      table.cell(fill: rgb("#fdf2d9"), strong(underline(offset: 1.6pt, evade: false, cell)))
     } else { cell })).flatten(),
   )
 }

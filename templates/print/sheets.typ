@@ -65,7 +65,13 @@
     #subtitle("Warnings")
     #if sheet.warnings.len() > 0 { list(..sheet.warnings.map(strong)) } else [None.]
     #if sheet.assumptions.len() > 0 { subtitle("Assumptions"); list(..sheet.assumptions) }
-    #for section in sheet.sections { subtitle(section.title); for item in section.blocks { draw(item) } }
+    #for section in sheet.sections {
+      subtitle(section.title)
+      for (at, item) in section.blocks.enumerate() {
+        let introduces = at == 0 and item.type == "paragraph" and section.blocks.len() > 1
+        if introduces { block(sticky: true, draw(item)) } else { draw(item) }
+      }
+    }
     #metadata(none)#end
   ]
 }

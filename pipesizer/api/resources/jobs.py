@@ -1,5 +1,6 @@
 """Background work."""
 
+from dataclasses import asdict
 from datetime import datetime
 from typing import Any, Literal
 
@@ -14,13 +15,14 @@ from calcs.study import StudyInput
 from pipesizer.accounts.models import User
 from pipesizer.api.parameters import described, listing
 from pipesizer.api.shapes import Body, ByKind, Id
-from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operation
+from pipesizer.api.views import AdminView, ProjectView, Request, RowView, actor_of, operation
 from pipesizer.changes.text import check_json
 from pipesizer.exchange.download import download
 from pipesizer.jobs import models
 from pipesizer.jobs.control import cancel, retry
 from pipesizer.jobs.handler import TITLES
 from pipesizer.jobs.models import JobFile, JobStatus
+from pipesizer.jobs.status import Status, installation_status
 from pipesizer.jobs.submit import submit
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.filters import apply
@@ -167,7 +169,15 @@ class Output(_JobView):
         return download(file.name, bytes(file.data))
 
 
+class InstallationStatus(AdminView):
+    @operation("jobs.status", "Read the state of workers, queues and failures", returns=Status)
+    def get(self, request: Request) -> Response:
+        """For administrators."""
+        return Response(asdict(installation_status(request.user)))
+
+
 urlpatterns = [
+    path("status/", InstallationStatus.as_view()),
     path("projects/<str:code>/jobs/", Jobs.as_view()),
     path("jobs/<int:id>/", OneJob.as_view()),
     path("jobs/<int:id>/cancel/", Cancel.as_view()),

@@ -13,6 +13,8 @@ from django.conf import settings
 from pipesizer.audit.canonical import readable_time
 from pipesizer.records.models import Issue, Record
 
+_RUNS_TO_FORGET = 11
+
 
 @cache
 def _fonts() -> typst.Fonts:
@@ -20,6 +22,14 @@ def _fonts() -> typst.Fonts:
 
 
 def typeset(template: str, data: dict[str, Any]) -> bytes:
+    pdf = _compile(template, data)
+    # Typst keeps each layout for its next ten runs, which for a book would add up to a gigabyte.
+    for _ in range(_RUNS_TO_FORGET):
+        _compile("blank", {})
+    return pdf
+
+
+def _compile(template: str, data: dict[str, Any]) -> bytes:
     folder = settings.TEMPLATE_DIR / "print"
     compiler = typst.Compiler(
         folder / f"{template}.typ",

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from calcs.errors import InputError
 from calcs.kinds import LINE_SIZING, get_kind
 from pipesizer.bulk import batches
 from pipesizer.changes.revisions import compute_drafts, seal_drafts
@@ -27,6 +28,8 @@ def _plan(project: Project, parameters: dict[str, Any]) -> list[Part]:
     live = project.calculations.filter(retired=False)
     if "calculations" in parameters:
         chosen = live.filter(pk__in=parameters["calculations"])
+        if unknown := set(parameters["calculations"]) - set(chosen.values_list("pk", flat=True)):
+            raise InputError.at("calculations", f"{project.code} has no calculation {min(unknown)}")
         lines = line_parts(chosen)
     else:
         lines = line_parts(live.needing_work())
@@ -34,9 +37,9 @@ def _plan(project: Project, parameters: dict[str, Any]) -> list[Part]:
         followers = Q(uses_lines=True) if lines else Q(pk=None)
         chosen = live.filter(Q(pk__in=live.needing_work()) | followers)
     others = list(chosen.exclude(kind=LINE_SIZING).order_by("pk").values_list("pk", "kind"))
-    many = len(others) > _MOST_QUICK_OTHERS
+    usual = Queue.BULK if len(others) > _MOST_QUICK_OTHERS else Queue.QUICK
     return lines + [
-        Part({"calculations": [pk]}, Queue.BULK if many or get_kind(kind).slow else Queue.QUICK, 1)
+        Part({"calculations": [pk]}, Queue.SLOW if get_kind(kind).slow else usual, stage=1)
         for pk, kind in others
     ]
 

@@ -39,6 +39,8 @@ def _work(run: Run) -> None:
         result.update(findings.as_json())
         if findings.fault_count:
             run.error = f"Not verified: {findings.faults[0]}"
+        else:
+            result["summary"] = "Every hash, the chain and every replay agree."
 
 
 HANDLER = Handler(Role.VIEWER, _work, _plan)

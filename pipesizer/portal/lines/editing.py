@@ -22,7 +22,7 @@ from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.pages import Request, actor_of, cleaned, posted, project_page, show_refusal
 from pipesizer.projects.access import get_in_project, get_project
 from pipesizer.projects.models import Line, Project, Role
-from pipesizer.records.line_columns import COLUMNS, find_column, line_display, typed_text
+from pipesizer.records.line_columns import COLUMNS, find_column, line_display, typed_text, with_unit
 from pipesizer.records.line_query import CUSTOM
 from pipesizer.records.models import Calculation
 
@@ -52,10 +52,13 @@ class LineForm(forms.Form):
 
     def __init__(self, data: Any, project: Project, line: Line) -> None:
         super().__init__(data, initial={"version": line.version})
-        self._shown = line_display(project)
+        shown = line_display(project)
         names = [*LINE_FIELDS, *(CUSTOM + name for name in line.custom)]
         self._columns = [column for column in map(find_column, names) if column]
         self._present = {name: typed_text(name, line.all_fields, line.custom) for name in names}
+        self._units = {
+            one.name: shown.typed_unit(one, self._present[one.name]) for one in self._columns
+        }
         self.suggestions = {
             "fluid": Fluid.objects.order_by("name").values_list("name", flat=True),
             "pipe_class": PipeClass.objects.values_list("name", flat=True),
@@ -64,7 +67,7 @@ class LineForm(forms.Form):
         }
         for column in self._columns:
             name, present = column.name, self._present[column.name]
-            unit = self._shown.entry_unit(column, present)
+            unit = self._units[name]
             listed = {"list": f"known-{name}"} if name in self.suggestions else {}
             self.fields[name] = forms.CharField(
                 label=f"{column.label} ({unit})" if unit else column.label,
@@ -79,13 +82,12 @@ class LineForm(forms.Form):
         return [(group, [self[one.name] for one in columns]) for group, columns in by_group]
 
     def edit(self, line_id: int | None) -> LineEdit:
-        texts = {
-            one.name: self._shown.with_unit(
-                one, self.cleaned_data[one.name].replace("\r\n", "\n"), self._present[one.name]
-            )
-            for one in self._columns
-            if self.add_prefix(one.name) in self.data
-        }
+        texts = {}
+        for name, unit in self._units.items():
+            if name in self.data:
+                text = self.cleaned_data[name].replace("\r\n", "\n")
+                untouched = text == self._present[name].replace("\r\n", "\n")
+                texts[name] = self._present[name] if untouched else with_unit(text, unit)
         fields = {name: text for name, text in texts.items() if name in LINE_FIELDS}
         custom = {name[len(CUSTOM) :]: text for name, text in texts.items() if name not in fields}
         return LineEdit(line_id, fields, custom, self.cleaned_data["version"])

@@ -35,6 +35,7 @@ def _typed(line: Line, column: LineColumn, shown: LineDisplay, edit: bool) -> st
         attributes += f' data-field="{escape(column.name)}"'
     if edit and column.measure:
         attributes += f' data-unit="{escape(shown.entry_unit(column, text))}"'
+        attributes += f' data-entry="{escape(shown.entry_text(column, text))}"'
     return _cell(column, shown.typed_cell(column, text), attributes)
 
 

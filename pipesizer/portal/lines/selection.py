@@ -16,7 +16,7 @@ from pipesizer.portal.lines.table import edit_of
 from pipesizer.portal.pages import Request, actor_of, cleaned, project_page, show_refusal
 from pipesizer.projects.access import get_project
 from pipesizer.projects.models import Line, Project, Role
-from pipesizer.records.line_columns import COLUMNS, find_column, line_display
+from pipesizer.records.line_columns import COLUMNS, find_column, line_display, with_unit
 from pipesizer.records.line_query import CUSTOM, filter_lines
 
 _NAMED = 12
@@ -97,7 +97,7 @@ def _act(request: Request, project: Project, lines: QuerySet[Line], given: dict[
     column, text = find_column(given["field"]), given["value"]
     assert column is not None
     # These lines may show different units, so a bare number has no one meaning.
-    if (completed := line_display(project).with_unit(column, text, "")) != text:
+    if (completed := with_unit(text, line_display(project).entry_unit(column, ""))) != text:
         raise InputError.at("value", f"needs a unit, as in {completed}")
     edits = [edit_of(one, column, text, one.version) for some in in_batches(lines) for one in some]
     try:

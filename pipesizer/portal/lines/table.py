@@ -23,6 +23,7 @@ from pipesizer.records.line_columns import (
     find_column,
     line_display,
     typed_text,
+    with_unit,
 )
 from pipesizer.records.line_query import CUSTOM, filter_lines
 from pipesizer.records.models import State, Status
@@ -133,7 +134,7 @@ def cell(request: Request, pk: int) -> JsonResponse:
         if column is None or not column.typed:
             raise InputError.at("field", "is not one that can be typed")
         present = typed_text(column.name, line.all_fields, line.custom)
-        text = shown.with_unit(column, given["value"], present)
+        text = with_unit(given["value"], shown.entry_unit(column, present))
         save_lines(actor_of(request), project, [edit_of(line, column, text, given["version"])])
     except InputError as error:
         status = 400

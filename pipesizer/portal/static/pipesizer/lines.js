@@ -28,7 +28,7 @@
 
   function edit(cell, start) {
     const shown = [...cell.childNodes];
-    const stored = cell.title.replaceAll("\n", " ");
+    const stored = (cell.dataset.entry ?? cell.title).replaceAll("\n", " ");
     const input = document.createElement("input");
     input.value = start ?? stored;
     input.placeholder = cell.dataset.unit ?? "";
@@ -103,7 +103,7 @@
       if (!at || !source || cell.matches(".editing, [data-saving]")) return;
       cell.replaceChildren(...source.childNodes);
       cell.title = source.title;
-      if (source.dataset.unit) cell.dataset.unit = source.dataset.unit;
+      Object.assign(cell.dataset, source.dataset);
     });
   }
 

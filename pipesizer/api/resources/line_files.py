@@ -1,0 +1,75 @@
+"""Line lists as files, in and out."""
+
+from typing import Annotated
+
+from django.http import FileResponse
+from django.urls import URLPattern, path
+from pydantic import Field
+from rest_framework.parsers import MultiPartParser
+
+from calcs.model import Model
+from pipesizer.api.parameters import described
+from pipesizer.api.resources.jobs import Job, job_shape
+from pipesizer.api.uploads import FromJsonText, Upload
+from pipesizer.api.views import ProjectView, Request, actor_of, operation
+from pipesizer.exchange.download import MEDIA_TYPES, download
+from pipesizer.exchange.line_export import blank_template, export_lines
+from pipesizer.exchange.linelist.mapping import ListMapping
+from pipesizer.jobs.submit import submit
+from pipesizer.projects.models import Project, Role
+from pipesizer.records.line_query import LineFilter, filter_lines
+
+
+class LineImport(Model):
+    file: Upload = Field(description="CSV, TSV, XLSX, XLS or ODS, of up to 50 MB.")
+    dry_run: bool = Field(False, description="Report what it would do, and change nothing.")
+    delete_missing: bool = Field(False, description="Delete the lines that the file lacks.")
+    mapping: Annotated[ListMapping | None, FromJsonText] = Field(
+        None, description="JSON text that settles what the file leaves open."
+    )
+
+
+class Imports(ProjectView):
+    parser_classes = [MultiPartParser]
+
+    @operation(
+        "lines.import",
+        "Import a line list",
+        role=Role.ENGINEER,
+        form=LineImport,
+        returns=Job,
+        status=202,
+    )
+    def post(self, request: Request, project: Project, wanted: LineImport) -> Job:
+        """It applies whole or not at all. The job's `result` has the counts and every problem."""
+        parameters = wanted.model_dump(mode="json", exclude={"file"}, exclude_unset=True)
+        job = submit(actor_of(request), project, "line-import", parameters, wanted.file)
+        return job_shape(request, job)
+
+
+def _export(suffix: str) -> URLPattern:
+    class Export(ProjectView):
+        @operation(
+            f"lines.{suffix}",
+            f"Export lines with their results as {suffix.upper()}",
+            file=MEDIA_TYPES[suffix],
+            parameters=described(LineFilter),
+        )
+        def get(self, request: Request, project: Project) -> FileResponse:
+            lines = filter_lines(project, request.query_params)
+            return download(f"{project.code}-lines.{suffix}", export_lines(project, lines, suffix))
+
+    return path(f"projects/<str:code>/lines.{suffix}", Export.as_view())
+
+
+class Template(ProjectView):
+    @operation("lines.template", "Download a blank line list", file=MEDIA_TYPES["xlsx"])
+    def get(self, request: Request, project: Project) -> FileResponse:
+        return download("line-list-template.xlsx", blank_template(project.display))
+
+
+urlpatterns = [
+    path("projects/<str:code>/imports/", Imports.as_view()),
+    *map(_export, ("csv", "xlsx")),
+    path("projects/<str:code>/line-template.xlsx", Template.as_view()),
+]

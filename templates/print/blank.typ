@@ -1,0 +1,1 @@
+// Nothing: setting it makes Typst drop the layouts that it has cached.

@@ -1,0 +1,128 @@
+import csv
+import io
+
+from pipesizer.changes.lines import LineEdit, save_lines
+from pipesizer.changes.projects import set_basis
+from pipesizer.changes.signatures import sign_record
+from pipesizer.records.models import Signature
+from tests.support.project import WATER, run_job, run_jobs, sized_line
+
+SIGN = "/projects/P1/records/sign/"
+
+
+def many_lines(actors, project, count):
+    classes = ("150", "300")
+    edits = [
+        LineEdit(None, WATER | {"tag": f"L-{n}", "pipe_class": classes[n % 2]})
+        for n in range(count)
+    ]
+    save_lines(actors["engineer"], project, edits)
+    run_job(actors["engineer"], project, "line-sizing")
+
+
+def test_thousands_are_signed_after_a_summary_of_their_warnings(signed_in, actors, project):
+    many_lines(actors, project, 2000)
+    save_lines(
+        actors["engineer"], project, [LineEdit(project.lines.get(tag="L-1").pk, {"rise": "1 m"})]
+    )
+    sized = project.lines.get(tag="L-3").calculation.latest()
+    sign_record(actors["approver"], sized, "checked")
+    checker = signed_in("checker")
+    assert checker.get("/inbox/").context["rows"][0]["checked"] == 1998
+
+    selection = checker.get(f"{SIGN}?meaning=checked").context["selection"]
+    assert (len(selection.signable), selection.with_warnings) == (1998, 1000)
+    assert [(group.count, "150" in group.text) for group in selection.warnings] == [(1000, True)]
+    assert sorted(selection.refused.values()) == [1, 1]
+    checker.post(f"{SIGN}?meaning=checked", {"selection": selection.fingerprint})
+    assert Signature.objects.filter(signer_name="checker").count() == 1998
+    assert checker.get("/inbox/").context["rows"] == []
+    assert signed_in("approver").get("/inbox/").context["rows"][0]["approved"] == 1999
+
+
+def test_nothing_is_signed_that_was_not_summarised(signed_in, actors, project):
+    sized_line(actors["engineer"], project, "A")
+    checker = signed_in("checker")
+    seen = checker.get(SIGN).context["selection"].fingerprint
+    sized_line(actors["engineer"], project, "B")
+    assert "selection changed" in checker.post(SIGN, {"selection": seen}).text
+    assert not Signature.objects.exists()
+
+
+def test_the_filter_limits_the_selection(signed_in, actors, project):
+    many_lines(actors, project, 12)
+    for query, count in {"q=L-1": 3, "q=C-00002": 1, "warnings=false": 6}.items():
+        assert (
+            len(signed_in("checker").get(f"{SIGN}?{query}").context["selection"].signable) == count
+        )
+
+
+def test_a_rejected_revision_returns_to_its_author(signed_in, actors, project):
+    line = sized_line(actors["engineer"], project)
+    record, checker = line.calculation.latest(), signed_in("checker")
+    checker.post(f"/records/{record.pk}/comment/", {"text": "<b>Which</b> case?"})
+    checker.post(f"/records/{record.pk}/sign/", {"meaning": "rejected", "reason": "Wrong case"})
+    engineer = signed_in("engineer")
+    assert engineer.get("/inbox/").context["rows"][0]["rejected"] == 1
+    html = engineer.get(f"/lines/{line.pk}/").text
+    assert "&lt;b&gt;Which&lt;/b&gt; case?" in html
+    assert "Wrong case" in html
+    engineer.post("/projects/P1/recalculate/", {"calculation": line.calculation.pk})
+    run_jobs()
+    assert [one.state for one in project.records.with_state().order_by("pk")] == [
+        "superseded",
+        "prepared",
+    ]
+
+
+def test_the_author_is_told_why_they_cannot_sign(signed_in, actors, project):
+    record = sized_line(actors["manager"], project).calculation.latest()
+    manager = signed_in("manager")
+    assert "you prepared it" in manager.get(f"/records/{record.pk}/").text
+    assert manager.post(f"/records/{record.pk}/sign/", {"meaning": "checked"}).status_code == 403
+
+
+def test_a_stale_record_names_the_change_and_the_approved_one_stays_in_reach(
+    signed_in, actors, project
+):
+    line = sized_line(actors["engineer"], project)
+    first = line.calculation.latest()
+    sign_record(actors["checker"], first, "checked")
+    sign_record(actors["approver"], first, "approved")
+    set_basis(actors["engineer"], project, {"economics": {"energy_price_per_kwh": 0.9}})
+    client = signed_in("engineer")
+    assert "0.1 → <strong>0.9</strong>" in client.get(f"/lines/{line.pk}/").text
+
+    client.post("/projects/P1/recalculate/")
+    run_jobs()
+    assert (
+        f'Last approved: <a href="/records/{first.pk}/">' in client.get(f"/lines/{line.pk}/").text
+    )
+    typed, used, result = client.get(f"/records/{first.pk}/compare/").context["parts"]
+    assert typed.rows == []
+    assert ("0.1", "0.9") in [(row.old, row.new) for row in used.rows]
+    assert all(row.old != row.new for row in result.rows)
+    everything = client.get(f"/records/{first.pk}/compare/?everything=true").context["parts"]
+    assert ("Flow", "120 m3/h", "120 m3/h", False) in everything[0].rows
+
+
+def test_the_next_address_never_leaves_the_site(signed_in, actors, project):
+    record = sized_line(actors["engineer"], project).calculation.latest()
+    for elsewhere in ("//example.org/", "https://example.org/", "/\\example.org"):
+        sent = {"text": "x", "next": elsewhere}
+        answer = signed_in("checker").post(f"/records/{record.pk}/comment/", sent)
+        assert answer.url == f"/records/{record.pk}/"
+
+
+def test_the_audit_trail_is_filtered_and_exported_as_text(signed_in, actors, project):
+    line = sized_line(actors["engineer"], project, "=SUM(1)")
+    save_lines(actors["manager"], project, [LineEdit(line.pk, {"length": "9 m"})], "@rerouted")
+    client = signed_in("viewer")
+    query = "?subject_type=line&actor=manager&since=2020-01-01"
+    ((_, changes),) = client.get(f"/projects/P1/audit/{query}").context["events"]
+    assert changes == [("Length", "250 m", "9 m")]
+    assert client.get("/projects/P1/audit/?until=2020-01-01").context["events"] == []
+    text = client.get(f"/projects/P1/audit.csv{query}").getvalue().decode("utf-8-sig")
+    (row,) = csv.DictReader(io.StringIO(text))
+    assert (row["Subject"], row["Reason"]) == ("'=SUM(1)", "'@rerouted")
+    assert (row["Before"], row["After"]) == ("Length: 250 m", "Length: 9 m")
