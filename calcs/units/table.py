@@ -82,7 +82,7 @@ _TIMES = _names(
 )
 _VOLUMES = _names(
     {
-        "m3 cum am3": 1.0,
+        "m3 cum am3 kl": 1.0,
         "l lt ltr litre litres liter liters dm3": 1e-3,
         "cm3 cc millilitre": 1e-6,
         "megalitre": 1e3,
@@ -109,8 +109,11 @@ _AMOUNTS = _names(
         "mol": 1.0,
         "kmol kgmol kgmole": 1e3,
         "lbmol lbmole": 1e3 * POUND,
-        "nm3": _moles_in(1, 0),
-        "sm3 stdm3": _moles_in(1, 15),
+        "nm3 m3n ncm": _moles_in(1, 0),
+        "nl": _moles_in(1e-3, 0),
+        "knm3": _moles_in(1e3, 0),
+        "sm3 stdm3 scm": _moles_in(1, 15),
+        "ksm3": _moles_in(1e3, 15),
         "mmsm3": 1e6 * _moles_in(1, 15),
         "scf": _SCF,
         "mscf": 1e3 * _SCF,
@@ -169,15 +172,18 @@ _SCALES: dict[str, dict[str, float]] = {
         }
     ),
     "mass_flow": _ratios(_MASSES, _TIMES)
-    | _names({"tph": 1e3 / HOUR, "tpd mtpd": 1e3 / _DAY, "pph": POUND / HOUR}),
+    | _names({"tph": 1e3 / HOUR, "tpd mtpd": 1e3 / _DAY, "pph": POUND / HOUR})
+    | _names({"kpph": 1e3 * POUND / HOUR}),
     "molar_flow": _ratios(_AMOUNTS, _TIMES)
     | {"scfm": _SCF / 60, "scfh": _SCF / HOUR, "scfd": _SCF / _DAY}
+    | _names({"ncmh m3/hn": _moles_in(1, 0) / HOUR, "scmh": _moles_in(1, 15) / HOUR})
+    | {"scmd": _moles_in(1, 15) / _DAY, "mmscmd": _moles_in(1e6, 15) / _DAY}
     | {"mscfd": 1e3 * _SCF / _DAY, "mmscfd": 1e6 * _SCF / _DAY},
     "density": _ratios(_MASSES, _VOLUMES) | {"sg": SG_REFERENCE_DENSITY, "pcf": POUND / FOOT**3},
     "viscosity": _names(
         {
             "pas kg/ms ns/m2": 1.0,
-            "cp mpas cps centipoise": 1e-3,
+            "cp mpas cps centipoise mns/m2": 1e-3,
             "upas": 1e-6,
             "p poise": 0.1,
             "lb/fts lbm/fts": POUND / FOOT,
@@ -218,8 +224,8 @@ _UNITS["temperature"] = {
     name: Unit("temperature", scale, offset)
     for names, scale, offset in (
         ("k degk kelvin", 1.0, 0.0),
-        ("c degc oc celsius", 1.0, ZERO_CELSIUS),
-        ("f degf of fahrenheit", 1 / 1.8, 459.67),
+        ("c degc oc degreesc celsius", 1.0, ZERO_CELSIUS),
+        ("f degf of degreesf fahrenheit", 1 / 1.8, 459.67),
         ("r degr", 1 / 1.8, 0.0),
     )
     for name in names.split()

@@ -16,7 +16,7 @@ from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
 from pipesizer.changes.projects import remember_import_mapping
 from pipesizer.changes.scope import project_change
 from pipesizer.exchange.linelist.findings import LineList, Row
-from pipesizer.exchange.linelist.mapping import RENAMED, read_mapping, to_remember
+from pipesizer.exchange.linelist.mapping import RENAMED, header_key, read_mapping, to_remember
 from pipesizer.exchange.linelist.phases import quantity_of
 from pipesizer.exchange.linelist.sizing import reading_notices
 from pipesizer.exchange.tables.grid import clean_text
@@ -57,12 +57,14 @@ def preview_import(
         progress(done / len(found.rows))
         fields = {name: text for name, text in (stored | dict(edit.fields)).items() if text}
         outcome = resolver.resolve(fields)
-        if isinstance(outcome, Unsizable):
+        if not isinstance(outcome, Unsizable):
+            if warnings := [*outcome.warnings, *row.notes.values()]:
+                _record_problem(plan, row, "warning", warnings)
+        elif problems := row.other_problems(outcome.problems):
+            outcome = Unsizable(outcome.status, problems, None)
             summary = line_summary(outcome, row.places(), row.notes.values())
             _record_problem(plan, row, summary["status"], summary["messages"])
             _count_unknown_names(plan, fields, outcome, subjects)
-        elif row.notes:
-            _record_problem(plan, row, "warning", list(row.notes.values()))
     return _report(project, plan, applied=False)
 
 
@@ -120,9 +122,9 @@ def _edits(project: Project, plan: Plan) -> Iterator[tuple[Row, LineEdit, Stored
             for pk, tag, fields, custom in lines.values_list("pk", "tag", "fields", "custom")
         }
         for row, pk in batch:
-            if row.faults:
+            if row.faults or any(name == "tag" for name, _ in row.doubts):
                 plan.counts["left_out"] += 1
-                if not row.is_in_doubt:
+                if row.faults:
                     _record_problem(plan, row, "left out", list(row.faults))
                 continue
             fields, custom = stored.get(pk or 0, ({}, {}))
@@ -143,13 +145,15 @@ def _edit(row: Row, line_id: int | None, stored: Stored, stored_custom: Stored) 
         for name, text in given.items()
         if not _is_same(name, stored.get(name, ""), text, (row.typed or {}).get(name))
     }
-    # A header has lost the line breaks and double spaces that a stored name may have.
-    names = {" ".join(clean_text(name).split()): name for name in stored_custom}
-    custom = {
-        names.get(name, name): text
-        for name, text in row.custom.items()
-        if text != clean_text(stored_custom.get(names.get(name, name), ""))
+    # PAINT CODE is the stored Paint Code.
+    respelt = {
+        header_key(clean_text(name)): name for name in stored_custom if name not in row.custom
     }
+    custom = {}
+    for header, text in row.custom.items():
+        name = respelt.get(header_key(header), header) if respelt else header
+        if text != clean_text(stored_custom.get(name, "")):
+            custom[name] = text
     places = {name: row.place(name) for name in fields if LINE_FIELDS[name].sizing}
     return LineEdit(line_id, fields, custom, places=places, notes=row.notes)
 

@@ -4,11 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from calcs.sizing.cells import placeholder
 from calcs.sizing.fields import LINE_FIELDS
 from pipesizer.exchange.linelist.columns import Layout
+from pipesizer.exchange.linelist.findings import Column
 from pipesizer.exchange.linelist.header import Header, HeaderFinder, filled, is_number, is_unit_row
+from pipesizer.exchange.linelist.spellings import unit_for
 from pipesizer.exchange.tables.grid import MOST_CELLS, Cell, Grid, cell_text, refusal
 
 _TOTAL = re.compile(r"(?i)((sub|grand)[ -]?)?(totals?|sum|summe|average|count)\b(?![-_]\w)")
@@ -29,6 +32,11 @@ class Block:
     lines: list[int] = field(default_factory=list)
     others: list[int] = field(default_factory=list)
 
+    @cached_property
+    def quantities(self) -> list[Column]:
+        used = self.layout.by_field
+        return [column for name in used if LINE_FIELDS[name].measure for column in used[name]]
+
 
 def cell_at(row: list[Cell], column: int) -> Cell:
     return row[column] if column < len(row) else ""
@@ -45,56 +53,66 @@ def tag_of(row: list[Cell], layout: Layout) -> str:
 def split_blocks(
     grid: Grid, first: Header, finder: HeaderFinder, lay_out: Callable[[Header], Layout]
 ) -> list[Block]:
-    """A header further down is read afresh, since its units or its order may differ."""
-    blocks = {first.headings: Block(lay_out(first), len(first.headings))}
-    header, block = first, blocks[first.headings]
+    """A header or a row of units further down holds from there on."""
+    blocks: dict[object, Block] = {}
+
+    def block_under(header: Header, units: dict[int, str]) -> Block:
+        key = (header.headings, *units.items())
+        if key not in blocks:
+            if len(blocks) == _MOST_HEADERS:
+                raise refusal(f"has more than the limit of {_MOST_HEADERS} different headers")
+            blocks[key] = Block(lay_out(header), len(header.headings))
+            for index, unit in units.items():
+                blocks[key].layout.columns[index].unit = unit
+        return blocks[key]
+
+    header, block = first, block_under(first, {})
     repeated = {_texts(row) for row in grid.rows[first.top : first.bottom + 1]}
-    quantities = _quantity_columns(block.layout)
-    at = first.bottom + 1
-    while at < len(grid.rows):
-        row = grid.rows[at]
-        is_wording = not any(is_number(cell_at(row, column)) for column in quantities)
-        if is_wording and _may_be_header(row, block.layout) and finder.names_fields(at, 2):
-            again = finder.around(at, highest=header.bottom + 1)
-            is_part = _texts(row) in repeated and again.score < first.score
-            if not is_part and again.score >= min(4, 0.6 * first.score):
-                while block.lines and block.lines[-1] >= again.top:
-                    block.lines.pop()
-                if again.headings not in blocks:
-                    if len(blocks) == _MOST_HEADERS:
-                        raise refusal(
-                            f"has more than the limit of {_MOST_HEADERS} different headers"
-                        )
-                    blocks[again.headings] = Block(lay_out(again), len(again.headings))
-                header, block, at = again, blocks[again.headings], again.bottom + 1
-                quantities = _quantity_columns(block.layout)
-                continue
-        if filled(row) and not (is_wording and _texts(row) in repeated):
+    for at, row in enumerate(grid.rows):
+        if at <= header.bottom or not filled(row):
+            continue
+        layout = block.layout
+        if layout.is_export or any(is_number(cell_at(row, c.index)) for c in block.quantities):
             block.lines.append(at)
-        at += 1
+        elif again := _header_again(at, row, layout, finder, header, _texts(row) in repeated):
+            while block.lines and block.lines[-1] >= again.top:
+                block.lines.pop()
+            header, block = again, block_under(again, {})
+        elif units := _units_in(row, block):
+            block = block_under(header, units)
+        elif _texts(row) not in repeated:
+            block.lines.append(at)
     titles = {_texts(row)[0] for row in grid.rows[: first.top] if filled(row)}
     for block in blocks.values():
         _set_aside_others(grid, block, titles)
     return list(blocks.values())
 
 
+def _header_again(
+    at: int, row: list[Cell], layout: Layout, finder: HeaderFinder, last: Header, is_repeat: bool
+) -> Header | None:
+    # This quick test spares nearly every line the slow one.
+    if re.search(r"\d\d|-\d|^\d", tag_of(row, layout)) or not finder.names_fields(at, 2):
+        return None
+    again = finder.around(at, highest=last.bottom + 1)
+    is_part = is_repeat and again.score < last.score
+    return again if not is_part and again.score >= min(4, 0.6 * last.score) else None
+
+
+def _units_in(row: list[Cell], block: Block) -> dict[int, str]:
+    """The units of all quantity columns, if this row gives nothing else in them."""
+    given = {c: text for c in block.quantities if (text := str(cell_at(row, c.index)).strip("-–"))}
+    units = {c.index: unit_for(c.use, text) or "" for c, text in given.items()}
+    # ATM is a pressure, not only a unit.
+    if not units or not all(units.values()) or any(map(placeholder, given.values())):
+        return {}
+    if re.search(r"\d", tag_of(row, block.layout)):
+        return {}
+    return {column.index: column.unit for column in block.quantities} | units
+
+
 def _texts(row: list[Cell]) -> tuple[str, ...]:
     return tuple(map(cell_text, filled(row)))
-
-
-def _quantity_columns(layout: Layout) -> list[int]:
-    return [
-        column.index
-        for name, columns in layout.by_field.items()
-        if LINE_FIELDS[name].measure
-        for column in columns
-    ]
-
-
-def _may_be_header(row: list[Cell], layout: Layout) -> bool:
-    """A quick test that spares nearly every line the slow one."""
-    tag = tag_of(row, layout)
-    return not layout.is_export and not re.search(r"\d\d|-\d|^\d", tag) and len(filled(row)) > 1
 
 
 def _shape(tag: str) -> str:
@@ -105,7 +123,7 @@ def _set_aside_others(grid: Grid, block: Block, titles: set[str]) -> None:
     layout = block.layout
     if layout.is_export:
         return
-    quantities = _quantity_columns(layout)
+    quantities = [column.index for column in block.quantities]
     banners = {merge.top for merge in grid.merges if merge.right - merge.left >= 2}
     width = sum(column.has_heading for column in layout.columns)
     doubtful, shapes = {}, Counter[str]()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from calcs.errors import Problem
 from calcs.sizing.fields import LINE_FIELDS
 from pipesizer.exchange.linelist.headings import Meaning
 from pipesizer.exchange.linelist.mapping import ListMapping
@@ -15,7 +16,7 @@ Topic = Literal["unit", "decimal-mark", "column", "tag", "duplicate", "sheets"]
 class Question:
     """Something that a mapping must settle. Unless `blocking`, the list can be used meanwhile.
 
-    With `in_rows`, the rows that it concerns carry it as a fault, and the others are sound.
+    With `in_rows`, the rows that it concerns carry it as a doubt, and the others are sound.
     """
 
     topic: Topic
@@ -61,7 +62,8 @@ class Column:
 class Row:
     """A line as the file gives it. A blank text means that the file's cell is empty.
 
-    `faults` are what stops it being used at all. `fallbacks` fill only fields that have no value.
+    `faults` stop it being used at all, and `doubts` until a question is answered. `fallbacks` fill
+    only fields that have no value.
     `typed` is set in an exported list: its cells as they stand, where reading changed them.
     """
 
@@ -72,7 +74,7 @@ class Row:
     custom: dict[str, str] = field(default_factory=dict)
     notes: dict[str, str] = field(default_factory=dict)
     faults: tuple[str, ...] = ()
-    is_in_doubt: bool = False
+    doubts: tuple[Problem, ...] = ()
     fallbacks: dict[str, str] = field(default_factory=dict)
     typed: dict[str, str] | None = None
 
@@ -88,9 +90,13 @@ class Row:
     def all_fields(self) -> dict[str, str]:
         return {name: text for name, text in (self.fallbacks | self.fields).items() if text}
 
-    def doubt(self, question: str) -> None:
-        self.faults += (question,)
-        self.is_in_doubt = True
+    def doubt(self, name: str, question: str) -> None:
+        self.doubts += (Problem(name, question),)
+
+    def other_problems(self, problems: list[Problem]) -> list[Problem]:
+        """Without those that come only from a field being in doubt."""
+        doubted = {name for name, _ in self.doubts}
+        return [problem for problem in problems if problem.field not in doubted]
 
     def reject(self, cause: str) -> None:
         self.faults += (sentence(f"{self.where} {cause}"),)

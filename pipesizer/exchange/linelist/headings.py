@@ -24,7 +24,9 @@ Heading = tuple[str, ...]
 _LONGEST_HEADING = 150
 _BOUNDARY = re.compile(r"^|(?<=[\s_,:/-])(?=\S)|(?=[(\[{°º])|(?<=[a-z])(?=[A-Z])")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_STANDARD_STATE = re.compile(r"(?i)(@|\bat\b) ?(1[56]|20|60|std|stp|ntp|standard)")
+_STANDARD_STATE = re.compile(r"(?i)(@|\bat\b) ?(1[56]|20|60|0|std|stp|ntp|standard)|[(\[]normal ?m")
+_STATED_STATE = re.compile(r"(?i)(@|\bat\b) ?(\d|std|stp|ntp|standard)")
+_MULTIPLIER = re.compile(r"x?\d+|k|m|mm|thousands?|millions?")
 _SHARED_NAMES = "tag pipe_class current_size fluid pid service area length pressure temperature"
 _TOLD_BY_UNIT = ("flow", "density", "viscosity")
 # From this rank on, a column is used only for want of a better one, and the reader says so.
@@ -49,9 +51,10 @@ def understand(heading: Heading) -> Meaning | None:
     if not heading or sum(map(len, heading)) > _LONGEST_HEADING:
         return None
     meaning = _with_unit(heading) or _without_unit(heading) or _by_unit_alone(heading)
-    if meaning and meaning.field in _TOLD_BY_UNIT and _STANDARD_STATE.search(" ".join(heading)):
-        if meaning.field == "flow":
-            return _at_standard_state(meaning)
+    text = " ".join(heading)
+    if meaning and meaning.field == "flow" and _STANDARD_STATE.search(text):
+        return _at_standard_state(meaning)
+    if meaning and meaning.field in ("density", "viscosity") and _STATED_STATE.search(text):
         return meaning._replace(rank=meaning.rank + STAND_IN)
     return meaning
 
@@ -65,7 +68,7 @@ def is_group_name(text: str) -> bool:
 def _unit_splits(heading: Heading) -> Iterator[tuple[Heading, str]]:
     """Each way to take something that may be a unit out of the heading."""
     for at in reversed(range(len(heading))):
-        part = heading[at]
+        part = re.sub(r"(?i)(?<=_)(kg|lb)s$", r"\1/s", heading[at])
         cuts = [(found.start(), len(part)) for found in _BOUNDARY.finditer(part)]
         cuts += [found.span() for found in _BRACKETS.finditer(part)]
         cuts += [found.span() for found in re.finditer(r"\S+(?= ?@)", part)]
@@ -125,7 +128,11 @@ def _by_unit_alone(heading: Heading) -> Meaning | None:
         for field in _TOLD_BY_UNIT:
             is_set_off = not words or _BRACKETS.fullmatch(text.strip()) or "/" in text
             if is_set_off and (unit := unit_for(field, text)):
-                return _modified(Meaning(field, 3 * STAND_IN, unit), words)
+                if any(map(_MULTIPLIER.fullmatch, words)):
+                    return Meaning(field, 3 * STAND_IN, strange_unit=" ".join(heading))
+                # "Steel density" is some other density; a name in unknown words may be the one.
+                if field == "flow" or field not in words:
+                    return _modified(Meaning(field, 3 * STAND_IN, unit), words)
     return None
 
 

@@ -5,7 +5,6 @@ import re
 from calcs.catalogue.lookup import name_key
 from calcs.errors import InputError
 from calcs.model import unknown_name
-from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.identity import line_key, plain_tag
 from pipesizer.exchange.linelist.body import Block, cell_at, fill_merged_cells, split_blocks
 from pipesizer.exchange.linelist.columns import Layout, find_column, lay_out
@@ -144,11 +143,8 @@ def _decimal_marks(
 ) -> DecimalMarks:
     marks = DecimalMarks(grid.separator, given.decimal_mark, remembered.decimal_mark)
     for block in blocks:
-        for column in block.layout.columns:
-            if column.use in LINE_FIELDS and LINE_FIELDS[column.use].measure:
-                marks.count(
-                    column.index, (cell_at(grid.rows[at], column.index) for at in block.lines)
-                )
+        for column in block.quantities:
+            marks.count(column.index, (cell_at(grid.rows[at], column.index) for at in block.lines))
     return marks
 
 
@@ -211,7 +207,7 @@ def _settle_duplicates(found: LineList, given: ListMapping) -> None:
             if len(found.questions) < _MOST_QUESTIONS:
                 found.ask(Question("duplicate", message, in_rows=True))
             for row in rows:
-                row.doubt(message)
+                row.doubt("tag", message)
         elif given.duplicates == "number":
             for count, row in enumerate(rows[1:], start=2):
                 row.fields["tag"] = f"{row.tag[: LONGEST_TAG - 10]} ({count})"

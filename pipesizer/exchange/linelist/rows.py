@@ -26,6 +26,7 @@ LONGEST_TAG, LONGEST_CELL = 200, 4000
 _DITTO = {'"', "''", "〃", "”", "„", "ditto", "Ditto", "DITTO", "do.", '-"-', "-do-"}
 # Sizing can do without these, so a doubt about one holds nothing up.
 _CAN_WAIT = ("design_pressure", "design_temperature", "test_pressure")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?|#error|#formula.*")
 _SAMPLES = 3
 
 
@@ -144,7 +145,7 @@ class BlockReader:
                     "say in the mapping which to use"
                 )
                 self._found.ask(Question("column", message, rival.header, in_rows=True))
-                row.doubt(f"{row.place(name)}: {message}")
+                row.doubt(name, f"{row.place(name)}: {message}")
 
     def _read(self, cells: list[Cell], column: Column) -> Value:
         unit = column.unit
@@ -184,7 +185,7 @@ class BlockReader:
             if name in _CAN_WAIT:
                 row.custom[column.custom_name] = value.text
             else:
-                row.doubt(_doubt_message(value.doubt, column, [case]))
+                row.doubt(name, _doubt_message(value.doubt, column, [case]))
             return
         row.fields[name] = value.text
         if value.note:
@@ -221,7 +222,7 @@ class BlockReader:
                 f"has {len(cells)} cells, but the header has {width}; head every column, and put "
                 f"a value that holds {separator!r} in quotation marks"
             )
-        if not row.tag or re.fullmatch(r"#[A-Z/0]+[!?]?|#error|#formula.*", row.tag):
+        if not row.tag or (_SPREADSHEET_ERROR.fullmatch(row.tag) and not self._layout.is_export):
             return f"has no line number in {row.columns.get('tag', 'any column')}"
         if len(row.tag) > LONGEST_TAG:
             return f"has a line number of more than {LONGEST_TAG} characters"

@@ -49,8 +49,10 @@ def size_rows(rows: list[Row], context: Context) -> list[dict[str, Any]]:
         for row, line in zip(batch, resolved, strict=True):
             outcome = line if isinstance(line, Unsizable) else next(results)
             notes = list(row.notes.values())
-            if row.faults:
-                outcome, notes = Unsizable("error", [], outcome.current_nps), [*row.faults, *notes]
+            if row.faults or row.doubts:
+                problems = line.problems if isinstance(line, Unsizable) and not row.faults else []
+                outcome = Unsizable("error", row.other_problems(problems), outcome.current_nps)
+                notes = [*row.faults, *(question for _, question in row.doubts), *notes]
             if hold := hold_reason(row.fields):
                 notes.append(f"On hold: {hold}")
             places = row.places() if isinstance(outcome, Unsizable) else None

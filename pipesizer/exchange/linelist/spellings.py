@@ -35,7 +35,7 @@ def unit_for(field: str, text: str) -> str | None:
     dimensions = MEASURES[measure].dimensions
     if find_unit(text, dimensions):
         return text
-    if find_unit(text):
+    if find_unit(text) or text.casefold() in ("lbs", "kgs"):
         return None
     return next((other for other in _respellings(text) if find_unit(other, dimensions)), None)
 

@@ -144,7 +144,9 @@ def read_phase(cell: Cell, unit: str) -> Value:
 
 
 def read_code(cell: Cell) -> Value:
-    """A class or schedule that was formatted as a number: 40.0 or 1,500."""
+    """A class or schedule that was formatted as a number: 40.0, 1,500 or 3.00E+02."""
     text = cell_text(cell)
+    if re.fullmatch(r"\d[.,]\d+[eE]\+?0?\d", text):
+        text = cell_text(float(text.replace(",", ".")))
     whole = re.fullmatch(r"(\d+|[12][,.'’\s]500)([.,]0{1,2})?", text)
     return Value(re.sub(r"\D", "", whole[1]) if whole else text)

@@ -72,9 +72,9 @@ _CANONICAL = {word: line.split()[0] for line in _SYNONYMS.split("\n") for word i
 _NAMES = {
     "tag": "line no, line tag, line id, line designation, line tag no, line id no, pipe no, "
     "pipe tag, pipe id, pipe line no, full line no, complete line no;"
-    "line, tag, tag no, line name, line reference, line identification, pipe name, line code, "
+    "tag, tag no, line name, line reference, line identification, pipe name, line code, "
     "line label, tag id, tag name;"
-    "pipe, segment, segment id, segment no, stream, stream no, stream id, designation;"
+    "line; pipe, segment, segment id, segment no, stream, stream no, stream id, designation;"
     "id, name, no, item, item no, reference",
     "service": "service, service description, service name; description, duty",
     "from": "from, from equipment, from location, from tag, from node, from equipment no, start",

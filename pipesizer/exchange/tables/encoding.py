@@ -35,7 +35,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     except UnicodeDecodeError:
         pass
     text = data.decode(errors="surrogateescape")
-    if re.search("[°²³µ]", text[:_SAMPLE]) and not re.search("[\udc80-\udcff]{3}", text[:_SAMPLE]):
+    start = text[:_SAMPLE]
+    if re.search("[°²³µÀ-ÿ]", start) and not re.search("[\udc80-\udcff]{3}", start):
         # Rows from an older program were added to a UTF-8 file.
         strays = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
         return text.translate(strays), "a mix of utf-8 and cp1252"

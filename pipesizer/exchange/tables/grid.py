@@ -1,6 +1,7 @@
 """A sheet as rows of cells, and the limits on its size."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from datetime import datetime, time
 
@@ -18,7 +19,12 @@ HEADING_ROWS = 100
 # A float is a spreadsheet's own number, which has no decimal mark to doubt. Empty is "".
 Cell = str | float
 
-_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\xad]")
+# Joiners are kept between the letters and symbols that need them.
+_INVISIBLE = re.compile(
+    "[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\xad]|(?<![^\x00-\xff])[\u200c\u200d]+"
+)
+_PLAIN_FORMS = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+_PLAIN_FORMS |= dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F, 0x3000), 0x20)
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -87,6 +93,8 @@ def clean_text(text: str) -> str:
     if not text.isprintable():
         text = _UNSTORABLE.sub(" ", _INVISIBLE.sub("", text))
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_PLAIN_FORMS))
     return text.strip()
 
 

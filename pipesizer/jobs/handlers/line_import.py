@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from calcs.errors import InputError
 from calcs.model import Model, validate
 from pipesizer.changes.text import check_json
 from pipesizer.exchange.line_import import apply_import, preview_import
@@ -28,6 +29,8 @@ def _plan(project: Project, parameters: dict[str, Any]) -> list[Part]:
 
 def _work(run: Run) -> None:
     asked = validate(_Parameters, run.parameters)
+    if not run.job.files.exists():
+        raise InputError.at("file", "no file was uploaded")
     name, data = run.upload()
     run.progress(0.02, "Reading the file")
     found = read_line_list(data, asked.mapping, read_mapping(run.project.import_mapping))

@@ -1,0 +1,121 @@
+"""Importing a line list: upload it, look at the preview, and apply it."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods
+
+from calcs.errors import InputError
+from calcs.sizing.fields import LINE_FIELDS
+from pipesizer.catalog.load import load_catalogue
+from pipesizer.changes.projects import remember_import_mapping
+from pipesizer.exchange.linelist.findings import some
+from pipesizer.jobs.models import Job
+from pipesizer.jobs.submit import submit
+from pipesizer.portal.imports.forms import MappingForm, UploadForm
+from pipesizer.portal.jobs.follow import follow
+from pipesizer.portal.pages import Request, actor_of, posted, project_page, show_refusal
+from pipesizer.projects.access import get_in_project, get_project
+from pipesizer.projects.models import Project, Role
+
+_KIND = "line-import"
+_USUAL_UNITS = (
+    "m³/h L/s gpm BPD kg/h t/h lb/h Nm³/h Sm³/h MMSCFD barg bara psig psia kPag kg/cm²g bar kPa "
+    "psi °C °F K kg/m³ lb/ft³ SG °API cP cSt m ft mm in"
+)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload(request: Request, code: str) -> HttpResponse:
+    project = get_project(request.user, code, Role.ENGINEER)
+    if posted(request, "forget"):
+        remember_import_mapping(actor_of(request), project, {})
+        messages.success(request, "The remembered mapping is forgotten.")
+        return redirect("import", code)
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if form.is_valid():
+        try:
+            return _start(request, project, {"dry_run": True}, form.upload())
+        except InputError as error:
+            show_refusal(form, error)
+    context = {"form": form, "remembered": _remembered(project.import_mapping)}
+    return project_page(
+        request, project, "imports/upload.html", context, 400 if form.errors else 200
+    )
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def preview(request: Request, pk: int) -> HttpResponse:
+    job = get_in_project(request.user, Job.objects.filter(kind=_KIND), pk, Role.ENGINEER)
+    project, result = job.project, job.result
+    if job.unfinished:
+        return follow(job, request.path)
+    if result.get("applied"):
+        _tell_outcome(request, result)
+        return redirect("lines", project.code)
+    file = job.files.filter(is_output=False).defer("data").first()
+    if "columns" not in result or file is None:
+        cause = job.message.replace("file: ", "The file ", 1) if "columns" not in result else ""
+        messages.error(request, cause or "This import has ended; upload the file again.")
+        return redirect("import", project.code)
+    form = MappingForm(request.POST or None, job, load_catalogue())
+    if form.is_valid():
+        deletes = form.cleaned_data["delete_missing"]
+        # Another mapping may miss other lines, and nobody should delete what they have not seen.
+        is_unseen = deletes and form.changed_data not in ([], ["delete_missing"])
+        parameters = {
+            "dry_run": is_unseen or not posted(request, "import"),
+            "delete_missing": deletes,
+            "mapping": form.mapping(),
+        }
+        try:
+            return _start(request, project, parameters, (file.name, bytes(file.data)))
+        except InputError as error:
+            show_refusal(form, error)
+    for line in result["changes"]:
+        for change in line["changes"]:
+            field = LINE_FIELDS.get(change["field"])
+            change["label"] = field.label if field else change["field"]
+    context = {
+        "form": form,
+        "file_name": file.name,
+        "result": result,
+        "is_blocked": any(question["blocking"] for question in result["questions"]),
+        "units": _USUAL_UNITS.split(),
+    }
+    return project_page(
+        request, project, "imports/preview.html", context, 400 if form.errors else 200
+    )
+
+
+def _start(
+    request: Request, project: Project, parameters: dict[str, Any], file: tuple[str, bytes]
+) -> HttpResponse:
+    job = submit(actor_of(request), project, _KIND, parameters, file)
+    return follow(job, reverse("import-preview", args=[job.pk]))
+
+
+def _tell_outcome(request: Request, result: dict[str, Any]) -> None:
+    advice = " Press Size to size them." if result["added"] or result["changed"] else ""
+    messages.success(request, result["summary"] + advice)
+    if rows := [str(one["row"]) for one in result["problems"] if one["status"] == "left out"]:
+        messages.warning(request, f"These rows could not be imported: {some(rows)}.")
+
+
+def _remembered(mapping: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each remembered choice as what the file says and what that is taken to mean."""
+    choices = []
+    for header, choice in mapping.get("columns", {}).items():
+        field = LINE_FIELDS.get(choice.get("field"))
+        words = (field.label if field else choice.get("field"), choice.get("unit"))
+        choices.append((f"Column {header}", ", ".join(filter(None, words))))
+    for key in ("pipe_classes", "criteria", "fluids"):
+        choices += mapping.get(key, {}).items()
+    if parts := mapping.get("tag_columns"):
+        choices.append((", ".join(parts), "Joined as the line number"))
+    if mark := mapping.get("decimal_mark"):
+        choices.append(("1,250 or 1.250", f"A decimal {'comma' if mark == ',' else 'point'}"))
+    return choices

@@ -1,0 +1,80 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from tests.support.line_lists import as_xlsx, saved, workbook
+from tests.support.project import add_line, run_jobs
+
+ROWS = [["Line No", "Flow (gpm)", "Paint"], ["L-1", 5, "<b>red</b>"]]
+
+
+@pytest.fixture
+def client(signed_in, project):
+    return signed_in("engineer")
+
+
+def finish(client, response):
+    run_jobs()
+    return client.get(response.url, follow=True)
+
+
+def upload(client, data):
+    return finish(
+        client, client.post("/projects/P1/import/", {"file": SimpleUploadedFile("a", data)})
+    )
+
+
+def press(client, page, action, **changes):
+    """Post the preview's form as a browser would."""
+    shown = {field.name: field.value() for field in page.context["form"]}
+    data = {name: value for name, value in (shown | changes).items() if value not in (None, False)}
+    return finish(client, client.post(page.request["PATH_INFO"], data | {"action": action}))
+
+
+def test_a_file_is_previewed_and_then_imported(client, project):
+    page = upload(client, as_xlsx(ROWS))
+    assert "&lt;b&gt;red" in page.text and not project.lines.exists()
+    assert "Lines: 1 added." in press(client, page, "import").text
+    project.refresh_from_db()
+    assert (project.lines.get().fields, project.import_mapping) == ({"flow": "5 gpm"}, {})
+
+
+def test_choices_are_applied_remembered_and_forgotten(client, project):
+    page = upload(client, saved(workbook(Notes=[["Rev", "A"]], Lines=ROWS)))
+    page = press(client, page, "preview", **{"unit-1": "t/h"})
+    press(client, page, "import", **{"use-2": "remarks"})
+    assert project.lines.get().fields == {"flow": "5 t/h", "remarks": "<b>red</b>"}
+    assert "Flow, t/h" in client.get("/projects/P1/import/").text
+    assert (
+        "Flow, t/h"
+        not in client.post("/projects/P1/import/", {"action": "forget"}, follow=True).text
+    )
+
+
+def test_deleting_needs_a_preview_of_the_same_mapping(actors, client, project):
+    add_line(actors["engineer"], project, "Old")
+    page = press(
+        client, upload(client, as_xlsx(ROWS)), "import", delete_missing=True, duplicates="last"
+    )
+    assert project.lines.get().tag == "Old"
+    press(client, page, "import")
+    assert project.lines.get().tag == "L-1"
+
+
+def test_an_unreadable_or_missing_file_is_explained(client):
+    response = client.post("/projects/P1/import/", {"file": SimpleUploadedFile("a", b"%PDF-")})
+    run_jobs()
+    page = client.get(client.get(response.url).context["next"], follow=True)
+    assert "The file is a PDF" in page.text
+    assert "Choose a file or paste rows" in client.post("/projects/P1/import/").text
+
+
+def test_a_viewer_exports_the_filtered_lines_but_cannot_import(actors, project, signed_in):
+    add_line(actors["engineer"], project, "Kept")
+    add_line(actors["engineer"], project, "Other")
+    viewer = signed_in("viewer")
+    text = viewer.get("/projects/P1/lines/export/?format=csv&q=kept").getvalue()
+    assert b"Kept" in text and b"Other" not in text
+    assert viewer.get("/projects/P1/lines/export/?format=pdf").status_code == 400
+    assert viewer.get("/line-list-template.xlsx").getvalue().startswith(b"PK")
+    assert viewer.get("/projects/P1/import/").status_code == 403
+    assert signed_in("outsider").get("/projects/P1/lines/export/").status_code == 404
