@@ -161,7 +161,7 @@ def _ranges(pipe: _Pipe, display: Display) -> Table:
         largest = dict(zip(cheapest, flows.tolist(), strict=True))
         for at, row in enumerate(rows):
             if at == cheapest[-1]:
-                row.append("any more")
+                row.append("all larger")
             else:
                 row.append(display.number(largest[at], "volume_flow", 3) if at in largest else "–")
     unit = display.unit("volume_flow")

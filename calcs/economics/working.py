@@ -10,11 +10,17 @@ from calcs.catalogue.pipe_tables import wall_name
 from calcs.economics.prices import CostParts, Prices
 from calcs.economics.runs import Run, Runs
 from calcs.economics.stock import Stock
-from calcs.fluid.report import fluid_facts
+from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.fluid.resolve import TYPED
-from calcs.hydraulics.fittings import FittingSums
+from calcs.hydraulics.ducts import circle
 from calcs.hydraulics.friction import regime
-from calcs.hydraulics.working import figure, friction_step, shown
+from calcs.hydraulics.working import (
+    figure,
+    fitting_step,
+    friction_step,
+    shown,
+    turbulent_factor_steps,
+)
 from calcs.report.blocks import Axis, Chart, Column, Fact, Series, Step, Table
 from calcs.units.display import Display, nps_label, significant
 from calcs.units.parse import tidy
@@ -70,7 +76,9 @@ def size_fact(label: str, stock: Stock, position: int) -> Fact:
 
 
 def run_facts(run: Run, display: Display) -> list[Fact]:
-    flow = Fact("Flow, Q", display.text(run.flow_m3_s, "volume_flow"), run.sources["flow_m3_s"])
+    flow = Fact(
+        "Flow, Q", volume_flow_text(run.fluid, run.flow_m3_s, display), run.sources["flow_m3_s"]
+    )
     mass_flow = display.text(run.flow_m3_s * run.fluid.density_kg_m3, "mass_flow")
     facts = [*fluid_facts(run.fluid, display), flow, Fact("Mass flow", mass_flow, "ρ·Q")]
     if run.length_m is None:
@@ -204,20 +212,23 @@ def diameter_steps(run: Run, runs: Runs, diameter: float) -> list[Step]:
             f"{figure(factor / diameter * head)} Pa/m",
         ),
     ]
-    losses = [
-        (each.count, FittingSums.of([each]).total(diameter, run.roughness_m, reynolds).item())
-        for each in run.fittings
-    ]
-    total_k = figure(sum(k for _, k in losses))
-    if losses:
-        terms = " + ".join(f"{count} × {figure(k / count)}" for count, k in losses)
-        steps.append(Step("Fittings", "ΣK, in the order of the inputs", terms, total_k))
+    steps += turbulent_factor_steps(run.fittings, diameter, run.roughness_m)
+    terms, fittings_k = [], 0.0
+    for fitting in run.fittings:
+        step, k = fitting_step(fitting, circle(diameter), run.roughness_m, reynolds)
+        steps += [step] * (fitting.method != "given")
+        terms.append(f"{fitting.count} × {figure(k)}")
+        fittings_k += fitting.count * k
+    total_k = figure(fittings_k)
+    if terms:
+        steps.append(Step("All fittings", "ΣK", " + ".join(terms), total_k))
     sums = f"{f} × {length} / {d} + {total_k}"
     steps.append(Step("Resistance", "N = f·L/D + ΣK", sums, figure(resistance)))
     drop, power = runs.pressure_drop(friction).item(), runs.friction_power(friction).item()
-    steps += (_gas_steps if run.fluid.compressible else _liquid_steps)(
-        run, velocity, resistance, drop, power
-    )
+    if run.fluid.compressible:
+        steps += _gas_steps(run, velocity, resistance, drop, power)
+    else:
+        steps += _liquid_steps(run, velocity, resistance - fittings_k, fittings_k, drop)
     if run.rise_m > 0:
         lift = runs.lift_power().item()
         values = f"{figure(power)} + {rho} × {GRAVITY} × {figure(run.flow_m3_s)} × "
@@ -235,18 +246,27 @@ def diameter_steps(run: Run, runs: Runs, diameter: float) -> list[Step]:
 
 
 def _liquid_steps(
-    run: Run, velocity: float, resistance: float, drop: float, power: float
+    run: Run, velocity: float, pipe_k: float, fittings_k: float, drop: float
 ) -> list[Step]:
-    rho, loss = figure(run.fluid.density_kg_m3), figure(power / run.flow_m3_s)
-    values = f"{figure(resistance)} × {rho} × {figure(velocity)}² / 2"
-    steps = [Step("Friction loss", "Δpf = N·ρ·V²/2", values, f"{loss} Pa")]
-    if run.rise_m:
-        values = f"{loss} + {rho} × {GRAVITY} × {figure(run.rise_m)}"
-        steps.append(
-            Step("Pressure drop", "Δp = Δpf + ρ·g·rise", values, f"{significant(drop, 5)} Pa")
+    density, rise = run.fluid.density_kg_m3, run.rise_m
+    head, heads = density * velocity**2 / 2, f"{figure(density)} × {figure(velocity)}² / 2"
+    parts = [("Pipe loss", "(f·L/D)·ρ·V²/2", f"{figure(pipe_k)} × {heads}", pipe_k * head)]
+    if run.fittings:
+        parts.append(
+            ("Fittings loss", "ΣK·ρ·V²/2", f"{figure(fittings_k)} × {heads}", fittings_k * head)
         )
-    values = f"{figure(run.flow_m3_s)} × {loss}"
-    return [*steps, Step("Hydraulic power", "P = Q·Δpf", values, f"{figure(power)} W")]
+    loss = sum(part[3] for part in parts)
+    if rise:
+        values = f"{figure(density)} × {GRAVITY} × {figure(rise)}"
+        parts.append(("Elevation", "ρ·g·rise", values, density * GRAVITY * rise))
+    if len(parts) > 1:
+        values = " + ".join(figure(part[3]) for part in parts)
+        parts.append(("Pressure drop", "Δp = pipe + fittings + elevation", values, drop))
+    values, power = f"{figure(run.flow_m3_s)} × {figure(loss)}", figure(run.flow_m3_s * loss)
+    return [
+        *(Step(*part[:3], f"{significant(part[3], 5)} Pa") for part in parts),
+        Step("Hydraulic power", "P = Q·(pipe + fittings)", values, f"{power} W"),
+    ]
 
 
 def _gas_steps(
@@ -266,7 +286,7 @@ def _gas_steps(
     ]
     if run.rise_m:
         equation = "The same, adding (p1² + p2²)·tanh(g·rise·ρ/p1) on the right"
-        values = f"rise = {figure(run.rise_m)}"
+        values = f"rise = {significant(run.rise_m, 5)}"
         steps.append(Step("Pressure drop", equation, values, f"{significant(drop, 5)} Pa"))
     values = f"{p1} × {figure(run.flow_m3_s)} × ln({p1} / ({p1} − {figure(level)}))"
     return [*steps, Step("Isothermal power", "P = p1·Q·ln(p1/p2)", values, f"{figure(power)} W")]
@@ -331,7 +351,7 @@ def cost_chart(
         )
     ]
     for name, style, sizes in marks:
-        inside = [size for size in sizes if low <= size[1] <= high]
+        inside = [size for size in sizes if low <= size[1] <= high and size[2] * money.scale <= top]
         heights = [cost * money.scale for _, _, cost in inside]
         labels = [nps_label(nps) for nps, _, _ in inside]
         series.append(Series(name, across(size[1] for size in inside), heights, style, labels))

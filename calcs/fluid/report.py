@@ -1,8 +1,9 @@
-"""A fluid's rows in the inputs of a report."""
+"""A fluid and its flow in the inputs of a report."""
 
 from calcs.fluid.resolve import ResolvedFluid
 from calcs.report.blocks import Fact
 from calcs.units.display import Display, significant
+from calcs.units.table import FOOT
 
 _ROWS = (
     ("temperature_k", "Temperature", "temperature"),
@@ -23,3 +24,10 @@ def fluid_facts(fluid: ResolvedFluid, display: Display) -> list[Fact]:
             text = display.text(value, measure) if measure else significant(value)
             facts.append(Fact(label, text, fluid.sources.get(key, "")))
     return facts
+
+
+def volume_flow_text(fluid: ResolvedFluid, flow: float, display: Display) -> str:
+    """Nobody measures gas in gallons."""
+    if fluid.phase == "gas" and display.system == "US":
+        return f"{significant(flow * 60 / FOOT**3)} ft³/min"
+    return display.text(flow, "volume_flow")

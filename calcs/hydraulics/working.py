@@ -1,7 +1,15 @@
 """What the hand calculations of every method write alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from calcs.hydraulics.ducts import CrossSection
+from calcs.hydraulics.fittings import (
+    STEEL_ROUGHNESS,
+    FittingSums,
+    ResolvedFitting,
+    fully_turbulent_factor,
+    nominal_inches,
+)
 from calcs.hydraulics.friction import EQUATIONS, Correlation, regime
 from calcs.report.blocks import Axis, Step
 from calcs.units.display import Display, significant
@@ -38,6 +46,43 @@ def friction_step(
     else:
         equation = EQUATIONS[correlation]
     return Step("Friction factor", equation, values, figure(factor))
+
+
+def turbulent_factor_steps(
+    fittings: Sequence[ResolvedFitting], bore: float, roughness: float
+) -> list[Step]:
+    """Crane's fT, if any of the fittings needs it."""
+    if not any(fitting.n for fitting in fittings):
+        return []
+    values = f"0.25 / log₁₀({figure(roughness or STEEL_ROUGHNESS)} / (3.7 × {figure(bore)}))²"
+    factor = figure(float(fully_turbulent_factor(bore, roughness)))
+    return [Step("Fully turbulent factor", "fT = 0.25 / log₁₀(ε/(3.7·D))²", values, factor)]
+
+
+def fitting_step(
+    fitting: ResolvedFitting, section: CrossSection, roughness: float, reynolds: float
+) -> tuple[Step, float]:
+    """How one such fitting's K comes about, and that K."""
+    area, bore, _ = section
+    k = float(FittingSums.of([fitting]).total(bore, roughness, reynolds, area)) / fitting.count
+    equation, values = "Crane's K" if fitting.method == "crane" else "K as given", ""
+    if fitting.flow_area_m2:
+        equation = "K = (A / flow area of the Cv or Kv)²"
+        values = f"({figure(area)} / {figure(fitting.flow_area_m2)})²"
+    elif fitting.method == "3-k":
+        equation = "Darby: K = K1/Re + Ki + Ki·Kd/NPS^0.3"
+        values = f"{figure(fitting.k1)} / {figure(reynolds)} + {figure(fitting.k)} + "
+        values += f"{figure(fitting.kd)} / {figure(float(nominal_inches(bore)))}^0.3"
+    elif fitting.n:
+        factor = float(fully_turbulent_factor(bore, roughness))
+        equation, values = (
+            "Crane: K = n·fT",
+            f"{figure((k - fitting.k) / factor)} × {figure(factor)}",
+        )
+        if fitting.k:
+            equation += " + K of the change of bore"
+            values += f" + {figure(fitting.k)}"
+    return Step(fitting.label, equation, values, figure(k)), k
 
 
 def axis(label: str, measure: str, display: Display, *, log: bool = False) -> Axis:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from calcs.context import Context
+from calcs.fluid.report import volume_flow_text
 from calcs.hydraulics.working import axis, shown
 from calcs.kind import Kind, Monitor
 from calcs.methods.balance import balance
@@ -58,7 +59,7 @@ def _report(case: FlowRateCase, result: LineState, display: Display) -> Report:
         result,
         display,
         headline=[
-            Fact("Flow at the inlet", display.text(result.flow_m3_s, "volume_flow")),
+            Fact("Flow at the inlet", volume_flow_text(case.fluid, result.flow_m3_s, display)),
             Fact("Mass flow", display.text(result.mass_flow_kg_s, "mass_flow")),
             *flow_facts(result, display),
         ],

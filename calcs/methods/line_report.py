@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from calcs.fluid.report import fluid_facts
+from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.hydraulics.gas import isothermal_flow
 from calcs.hydraulics.working import axis, shown
 from calcs.methods.line import Line
@@ -67,16 +67,9 @@ def flow_measure(line: Line) -> str:
     return "mass_flow" if line.fluid.phase == "gas" else "volume_flow"
 
 
-def flow_text(line: Line, flow: float, display: Display) -> str:
-    by_volume = display.text(flow, "volume_flow")
-    if line.fluid.phase == "liquid":
-        return by_volume
-    return display.text(flow * line.fluid.density_kg_m3, "mass_flow")
-
-
 def flow_fact(line: Line, flow: float, display: Display) -> Fact:
     by_mass = display.text(flow * line.fluid.density_kg_m3, "mass_flow")
-    text = f"{display.text(flow, 'volume_flow')} ({by_mass})"
+    text = f"{volume_flow_text(line.fluid, flow, display)} ({by_mass})"
     return Fact("Flow at the inlet, Q", text, line.sources["flow_m3_s"])
 
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from calcs.context import Context
 from calcs.errors import InputError
-from calcs.fluid.report import fluid_facts
+from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.fluid.resolve import FluidInput, ResolvedFluid, resolve_fluid
 from calcs.hydraulics.friction import regime
 from calcs.hydraulics.working import axis, figure, shown
@@ -230,7 +230,7 @@ def _chart(case: QuickCase, result: QuickResult, display: Display) -> Chart:
 
 
 def _report(case: QuickCase, result: QuickResult, display: Display) -> Report:
-    flow = display.text(case.flow_m3_s, "volume_flow")
+    flow = volume_flow_text(case.fluid, case.flow_m3_s, display)
     inputs = [Fact("Flow", flow, case.sources["flow_m3_s"]), *fluid_facts(case.fluid, display)]
     if case.energy_price_per_kwh and case.one_inch_pipe_price_per_m:
         pipe_price = display.text(case.one_inch_pipe_price_per_m, "price_per_length")

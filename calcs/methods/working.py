@@ -1,14 +1,15 @@
 """A line's hand calculation, step by step. Numbers are put in as SI, so that they multiply out."""
 
 from calcs.hydraulics.fittings import (
-    STEEL_ROUGHNESS,
-    FittingSums,
-    ResolvedFitting,
     full_lift_velocity,
-    fully_turbulent_factor,
-    nominal_inches,
 )
-from calcs.hydraulics.working import IN_SI, figure, friction_step
+from calcs.hydraulics.working import (
+    IN_SI,
+    figure,
+    fitting_step,
+    friction_step,
+    turbulent_factor_steps,
+)
 from calcs.methods.line import Line
 from calcs.methods.segment import Segment
 from calcs.methods.state import LineState, SegmentState
@@ -100,51 +101,28 @@ def _flow_steps(
     )
     values = f"{factor} × {figure(segment.length_m)} / {figure(bore)}"
     steps.append(Step("Pipe resistance", "f·L/D", values, figure(state.pipe_k)))
-    if any(fitting.n for fitting in segment.fittings):
-        roughness = figure(segment.roughness_m or STEEL_ROUGHNESS)
-        steps.append(
-            Step(
-                "Fully turbulent factor",
-                "fT = 0.25 / log₁₀(ε/(3.7·D))²",
-                f"0.25 / log₁₀({roughness} / (3.7 × {figure(bore)}))²",
-                figure(float(fully_turbulent_factor(bore, segment.roughness_m))),
-            )
-        )
-    return steps
+    return steps + turbulent_factor_steps(segment.fittings, bore, segment.roughness_m)
 
 
 def _fittings_table(line: Line, segment: Segment, state: SegmentState, display: Display) -> Table:
-    area, bore, _ = segment.cross_section()
     rows = []
     for fitting in segment.fittings:
-        k = float(FittingSums.of([fitting]).total(bore, segment.roughness_m, state.reynolds, area))
+        step, each = fitting_step(
+            fitting, segment.cross_section(), segment.roughness_m, state.reynolds
+        )
+        k = each * fitting.count
         loss = state.fittings_loss_pa * k / state.fittings_k if state.fittings_k else 0.0
-        rule = _rule(fitting, k / fitting.count, segment)
+        rule = f"{step.equation} = {step.values}" if step.values else step.equation
         lift = full_lift_velocity(fitting, line.fluid.density_kg_m3)
         if lift and not line.fluid.compressible:
             rule += f"; fully open from {display.text(lift, 'velocity', 3)}"
-        figures = str(fitting.count), significant(k / fitting.count), significant(k)
+        figures = str(fitting.count), significant(each), significant(k)
         rows.append([fitting.label, rule, *figures, display.number(loss, "pressure")])
     total = significant(state.fittings_k or 0.0), display.number(state.fittings_loss_pa, "pressure")
     rows.append(["All fittings, ΣK", "", "", "", *total])
     columns = [Column("Fitting", numeric=False), Column("K from", numeric=False)]
     columns += [Column("Count"), Column("K each"), Column("K in all")]
     return Table([*columns, Column("Loss", display.unit("pressure"))], rows, [len(rows) - 1])
-
-
-def _rule(fitting: ResolvedFitting, k: float, segment: Segment) -> str:
-    bore = segment.cross_section().hydraulic_diameter
-    if fitting.flow_area_m2:
-        return f"(A / {figure(fitting.flow_area_m2)})², from the flow coefficient"
-    if fitting.method == "3-k":
-        size = significant(float(nominal_inches(bore)), 3)
-        return (
-            f"3-K: {figure(fitting.k1)}/Re + {figure(fitting.k)} + {figure(fitting.kd)}/{size}^0.3"
-        )
-    if fitting.n:
-        n = (k - fitting.k) / float(fully_turbulent_factor(bore, segment.roughness_m))
-        return f"Crane: {significant(n)}·fT" + (f" + {figure(fitting.k)}" if fitting.k else "")
-    return "Crane" if fitting.method == "crane" else "typed"
 
 
 def _liquid_steps(
@@ -174,9 +152,8 @@ def _gas_steps(line: Line, segment: Segment, state: SegmentState, display: Displ
     )
     if segment.rise_m:
         equation += " + (p1² + p2²)·tanh(g·rise·ρ/p)"
-        values += (
-            f" + ({figure(first)}² + p2²)·tanh({figure(GRAVITY * segment.rise_m / per_density)})"
-        )
+        weight = significant(GRAVITY * segment.rise_m / per_density, 5)
+        values += f" + ({figure(first)}² + p2²)·tanh({weight})"
     exponent = figure(line.fluid.heat_capacity_ratio or 1.0)
     return [
         Step(

@@ -36,6 +36,7 @@ CASES += [
     ("minimum-diameter", {"fluid": AIR, "flow": 0.1, "segments": [{"length": 9}], "rise": -5}),
     ("economic-diameter", {"fluid": AIR, "flow": 0.3, "length": 90, "rise": 9}),
     ("economic-diameter", {"fluid": OIL, "flow": 0.1, "length": 9, "fittings": FITTINGS}),
+    ("line-sizing", OIL | {"flow": 0.01, "length": 9, "rise": -2, "fittings": "3-K; 9 x elbow"}),
     ("line-sizing", AIR | {"flow": "2 kg/s", "length": 400, "rise": -9, "fittings": "3 x tee"}),
     ("line-sizing", OIL | {"flow": "40 m3/h", "current_size": "2"}),
 ]
