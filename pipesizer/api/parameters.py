@@ -14,6 +14,7 @@ from rest_framework.utils.urls import replace_query_param
 
 from calcs.errors import InputError
 from pipesizer.api import idempotency
+from pipesizer.records.filters import Flag
 
 _PAGE_SIZE, _LARGEST_PAGE, _LAST_PAGE = 100, 1000, 10**9
 
@@ -89,6 +90,8 @@ def described(filter_set: type[filters.FilterSet]) -> list[OpenApiParameter]:
 
 
 def _schema(one: filters.Filter) -> dict[str, Any]:
+    if isinstance(one, Flag):
+        return {"type": "boolean"}
     if "choices" in one.extra:
         choice = {"type": "string", "enum": [value for value, _ in one.extra["choices"]]}
         several = isinstance(one, filters.MultipleChoiceFilter)
@@ -98,4 +101,4 @@ def _schema(one: filters.Filter) -> dict[str, Any]:
         return {"type": "integer", "minimum": 0} if is_whole else {"type": "number"}
     if isinstance(one, filters.DateFilter):
         return {"type": "string", "format": "date"}
-    return {"type": "boolean" if isinstance(one, filters.BooleanFilter) else "string"}
+    return {"type": "string"}

@@ -8,16 +8,19 @@ from django.db.models.expressions import Combinable
 from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Cast, Coalesce, NullIf
 from django.db.models.lookups import GreaterThan
-from django_filters.widgets import BooleanWidget
 
 from calcs.errors import InputError, Problem
 
+_TRUTHS = {"true": True, "True": True, "1": True, "false": False, "False": False, "0": False}
 
-class Flag(filters.BooleanFilter):
+
+class Flag(filters.TypedChoiceFilter):
     """True keeps the rows that meet `condition`, and false the others."""
 
     def __init__(self, condition: Any, help_text: str) -> None:
-        super().__init__(widget=BooleanWidget, help_text=help_text)
+        # A BooleanFilter would take any other word as no filter at all.
+        choices = [(word, word) for word in _TRUTHS]
+        super().__init__(choices=choices, coerce=_TRUTHS.get, empty_value=None, help_text=help_text)
         # Called late, since some conditions load every kind of calculation.
         self._condition = condition
 

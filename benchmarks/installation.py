@@ -1,0 +1,108 @@
+"""A real server with a large line list, for benchmarks of the whole path."""
+
+import csv
+import io
+import random
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from tests.deployment.api import Api, add_administrator
+from tests.support.servers import environment, serving
+
+PROJECT = "BIG"
+UNITS = {"flow": "m3/h", "density": "kg/m3", "viscosity": "cP", "length": "m"}
+
+
+def random_rows(count: int) -> list[dict[str, str]]:
+    """Liquids from naphtha to heavy oil, each line with numbers of its own."""
+    draw = random.Random(1)
+    return [
+        {
+            "tag": f"P-{number:06d}",
+            "service": f"Transfer {draw.randrange(500)}",
+            "from": f"V-{draw.randrange(900)}",
+            "to": f"E-{draw.randrange(900)}",
+            "flow": f"{10 ** draw.uniform(0, 3):.5g}",
+            "density": f"{draw.uniform(650, 1350):.5g}",
+            "viscosity": f"{10 ** draw.uniform(-0.7, 3):.4g}",
+            "length": f"{draw.uniform(10, 1500):.5g}",
+            "pipe_class": draw.choice(("150", "300", "400", "600", "900", "1500")),
+            "criteria": draw.choice(("liquid",) * 4 + ("pump-suction",)),
+        }
+        for number in range(count)
+    ]
+
+
+def list_file(rows: list[dict[str, str]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(f"{name} [{UNITS[name]}]" if name in UNITS else name for name in rows[0])
+    writer.writerows(row.values() for row in rows)
+    return text.getvalue().encode()
+
+
+@dataclass
+class Installation:
+    api: Api
+    process: psutil.Process
+
+    def add_lines(self, rows: list[dict[str, str]], code: str = PROJECT) -> float:
+        self.api.call("POST", "projects/", {"code": code, "name": "Benchmark"})
+        file = {"file": ("list.csv", list_file(rows))}
+        return self._seconds(self.api.call("POST", f"projects/{code}/imports/", files=file))
+
+    def run_job(self, kind: str, code: str = PROJECT) -> float:
+        return self._seconds(self.api.call("POST", f"projects/{code}/jobs/", {"kind": kind}))
+
+    def _seconds(self, job: Any) -> float:
+        """From submission to the end, by the server's clock. Polls as seldom as a page does."""
+        while not job["finished"]:
+            time.sleep(0.7)
+            job = self.api.call("GET", f"jobs/{job['id']}/")
+        assert job["status"] == "succeeded", job["message"]
+        start, end = (datetime.fromisoformat(job[key]) for key in ("created", "finished"))
+        return (end - start).total_seconds()
+
+    @contextmanager
+    def watching_memory(self) -> Iterator[list[float]]:
+        """Samples of the server's resident megabytes."""
+        samples: list[float] = []
+        done = threading.Event()
+
+        def watch() -> None:
+            while not (samples and done.wait(0.02)):
+                samples.append(self.process.memory_info().rss / 1e6)
+
+        thread = threading.Thread(target=watch)
+        thread.start()
+        try:
+            yield samples
+        finally:
+            done.set()
+            thread.join()
+
+
+@contextmanager
+def installation(*arguments: str, **settings: str) -> Iterator[Installation]:
+    """The one-machine default, unless `settings` name services."""
+    with tempfile.TemporaryDirectory() as folder:
+        env = environment(Path(folder, "data"), **settings)
+        token = add_administrator(env)
+        with serving(env, Path(folder, "log"), *arguments) as server:
+            yield Installation(Api(server.address, token), psutil.Process(server.pid))
+
+
+def warm_up(server: Installation) -> None:
+    """So that no figure includes the imports of a server that has just started."""
+    server.add_lines(random_rows(300), "WARM")
+    server.run_job("line-sizing", "WARM")
+    time.sleep(3)
