@@ -108,9 +108,9 @@ def _parts(schema: Schema, place: Parameter) -> Iterator[tuple[Schema, Parameter
             name = position if own is None else own
             yield schema.get("items", {}), inner(position, name, label, row)
         return
-    fields = schema.get("properties") or dict.fromkeys(
-        place.value, schema.get("additionalProperties")
-    )
+    # A map, such as the criteria sets, has one schema for all its values.
+    each = schema.get("patternProperties", {"": schema.get("additionalProperties")})
+    fields = schema.get("properties") or dict.fromkeys(place.value, *each.values())
     for key, field in fields.items():
         if isinstance(field, dict) and key not in _DECORATION:
             title = _title(key, field)

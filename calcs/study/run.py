@@ -1,6 +1,6 @@
 """Running a kind at each value of one input."""
 
-from collections.abc import Sequence
+from collections import Counter
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -17,7 +17,10 @@ from calcs.units.display import MEASURES, Display
 from calcs.units.parse import Quantity, QuantityError, parse_quantity, split_number, tidy
 
 MOST_POINTS, MOST_SLOW_POINTS = 200, 10
-MOST_OUTPUTS = 300
+# Points times the rows of the input, such as a network's nodes and links.
+MOST_WORK = 1_000_000
+# Of each group of results, such as the nodes. Those that are asked for are always kept.
+MOST_OUTPUTS = 150
 _MOST_WARNINGS = 10
 _NOMINAL_SIZES = (0.25, 0.375, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, *range(8, 21, 2))
 _NOMINAL_SIZES += (24, 30, 36, 42, 48)
@@ -98,15 +101,22 @@ def read_study(given: object, context: Context) -> Study:
         raise InputError.at("parameter", f"this input has no number at '{study.parameter[:100]}'")
     start, stop = _end(study.start, parameter, "start"), _end(study.stop, parameter, "stop")
     if start.dimension != stop.dimension:
-        raise InputError.at("stop", f"must be a {start.dimension.replace('_', ' ')}, as start is")
+        raise InputError.at("stop", f"must be in units of {start.dimension.replace('_', ' ')} too")
     measure = parameter.measure
     if measure and len(MEASURES[measure].dimensions) > 1:
         measure = start.dimension
     values = _values(study, parameter, start.value, stop.value)
-    if kind.slow and len(values) > MOST_SLOW_POINTS:
-        raise InputError.at("points", f"must be at most {MOST_SLOW_POINTS} for so slow a kind")
+    if len(values) > (most := _most_points(kind, study.input)):
+        raise InputError.at("points", f"must be at most {most} for so long a calculation")
     base = with_basis(kind.name, study.input, context)
     return Study(study, kind, base, parameter, measure, values)
+
+
+def _most_points(kind: AnyKind, given: dict[str, Any]) -> int:
+    if kind.slow:
+        return MOST_SLOW_POINTS
+    rows = sum(len(value) for value in given.values() if isinstance(value, list))
+    return max(2, MOST_WORK // max(rows, 1))
 
 
 def _end(given: float | str, parameter: Parameter, place: str) -> Quantity:
@@ -151,13 +161,38 @@ class _PointMonitor(Monitor):
         return self._whole.cancelled()
 
 
+class _KeptOutputs:
+    """Which figures a study keeps: a large network has far too many."""
+
+    def __init__(self, study: Study) -> None:
+        self.outputs: dict[str, Output] = {}
+        self.some_dropped = False
+        self._wanted = set(study.given.outputs)
+        self._varied_row = study.parameter.path.rpartition(".")[0]
+        self._counts: Counter[str] = Counter()
+
+    def pick(self, result: dict[str, Any]) -> dict[str, float]:
+        numbers = {}
+        for path, number in figures(result):
+            key = ".".join(path)
+            if key not in self.outputs:
+                is_wanted = key in self._wanted or key.rpartition(".")[0] == self._varied_row
+                if self._counts[path[0]] >= MOST_OUTPUTS and not is_wanted:
+                    self.some_dropped = True
+                    continue
+                self._counts[path[0]] += 1
+                self.outputs[key] = describe_output(path)
+            numbers[key] = number
+        return numbers
+
+
 def run_study(given: object, context: Context, monitor: Monitor | None = None) -> StudyResult:
     """A point that fails is named and the rest go on. If cancelled, the points so far come back.
 
     Raises InputError for a study, or an input, that is wrong whatever the value.
     """
     study, monitor = read_study(given, context), monitor or Monitor()
-    outputs: dict[str, Output] = {}
+    kept = _KeptOutputs(study)
     points: list[StudyPoint] = []
     refusals: list[list[Problem]] = []
     cost_per = None
@@ -175,24 +210,13 @@ def run_study(given: object, context: Context, monitor: Monitor | None = None) -
             points.append(StudyPoint(value=value, results={}, warnings=[], **failure))
             continue
         cost_per = result.get("cost_per")
-        points.append(_point(value, result, study.given.outputs, outputs))
+        points.append(_point(value, result, kept.pick(result)))
     if len(refusals) == len(study.values) and refusals.count(refusals[0]) == len(refusals):
         raise InputError(refusals[0]).under("input")
-    return _result(study, outputs, points, cost_per)
+    return _result(study, kept, points, cost_per)
 
 
-def _point(
-    value: float, result: dict[str, Any], wanted: Sequence[str], outputs: dict[str, Output]
-) -> StudyPoint:
-    """Adds to `outputs` the figures that are new, while there is room for them."""
-    kept = {}
-    for path, number in figures(result):
-        key = ".".join(path)
-        has_room = len(outputs) < MOST_OUTPUTS or len(path) == 1 or key in wanted
-        if key not in outputs and has_room:
-            outputs[key] = describe_output(path)
-        if key in outputs:
-            kept[key] = number
+def _point(value: float, result: dict[str, Any], kept: dict[str, float]) -> StudyPoint:
     warnings = result["warnings"][:_MOST_WARNINGS]
     if result.get("status") == "infeasible" or result.get("feasible") is False:
         why = warnings[0] if warnings else "no choice meets every limit"
@@ -233,9 +257,9 @@ def _usual_outputs(kind: str, outputs: dict[str, Output], points: list[StudyPoin
 
 
 def _result(
-    study: Study, outputs: dict[str, Output], points: list[StudyPoint], cost_per: str | None
+    study: Study, kept: _KeptOutputs, points: list[StudyPoint], cost_per: str | None
 ) -> StudyResult:
-    wanted, warnings = study.given.outputs, []
+    wanted, outputs, warnings = study.given.outputs, kept.outputs, []
     if len(points) < len(study.values):
         warnings.append(f"The study was stopped after {len(points)} of {len(study.values)} points.")
     if failed := sum(point.failure is not None for point in points):
@@ -244,7 +268,7 @@ def _result(
         warnings += [
             f"No point has a result named '{key}'." for key in wanted if key not in outputs
         ]
-    if len(outputs) >= MOST_OUTPUTS:
+    if kept.some_dropped:
         warnings.append(f"Only {len(outputs)} results are kept; name any others that you need.")
     return StudyResult(
         kind=study.kind.name,

@@ -86,6 +86,23 @@ def test_a_network_is_varied_by_its_ids():
     assert "nodes.J.pressure_pa" in result.shown
 
 
+def chain(length):
+    nodes = [{"id": "0", "head": 90}, *({"id": at + 1, "demand": 1e-4} for at in range(length))]
+    pipe = {"type": "pipe", "length": 10, "inner_diameter": 0.3}
+    links = [pipe | {"id": f"P.{at}", "from": at, "to": at + 1} for at in range(length)]
+    return {"fluid": LINE["fluid"], "nodes": nodes, "links": links}
+
+
+def test_a_large_network_keeps_what_was_varied_or_asked_for():
+    wanted = ["nodes.300.head_m"]
+    result = study("links.P.290.length", 1, 900, chain(300), "network", outputs=wanted)
+    assert (result.shown, len(result.outputs) < 320) == (wanted, True)
+    assert column(result, "links.P.290.flow_m3_s") == pytest.approx([1e-3] * 3)
+    assert "name any others" in result.warnings[0]
+    with pytest.raises(InputError, match="points: must be at most 99"):
+        study("links.P.1.length", 1, 900, chain(5000), "network", points=100)
+
+
 @pytest.mark.parametrize("name", KIND_NAMES)
 def test_every_kind_can_be_studied_and_charted(name):
     given = get_kind(name).example
