@@ -8,7 +8,7 @@ from typing import Any
 
 from calcs.errors import InputError
 from calcs.kinds import NETWORK
-from calcs.study import StudyResult, read_study, run_study
+from calcs.study import StudyResult, read_study, run_study, study_columns
 from calcs.units.display import Display
 from pipesizer.changes.text import check_json
 from pipesizer.exchange.workbook import Sheet, csv_bytes
@@ -21,8 +21,6 @@ from pipesizer.records.subjects import Subjects, typed_input
 
 def study_csv(result: StudyResult, display: Display, shown: Sequence[str] = ()) -> bytes:
     """The study's table, unrounded."""
-    from calcs.study import study_columns  # TEMPORARY
-
     columns = study_columns(result, display, shown)
     rows = (
         [*(column.values[at] for column in columns), point.failure, " ".join(point.warnings)]

@@ -7,6 +7,7 @@ import tomli_w
 from django.core.files.uploadedfile import UploadedFile
 
 from calcs.errors import InputError
+from pipesizer.exchange.tables.encoding import decode
 
 _LARGEST_FILE = 2**20
 
@@ -14,10 +15,11 @@ _LARGEST_FILE = 2**20
 def read_toml(file: UploadedFile) -> dict[str, Any]:
     if (file.size or 0) > _LARGEST_FILE:
         raise InputError.at("", "A basis file may hold 1 MB at most.")
+    text, _ = decode(file.read())
     try:
-        return tomllib.loads(file.read().decode("utf-8-sig"))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError.at("", f"This is not TOML in UTF-8: {error}") from None
+        raise InputError.at("", f"This is not TOML: {error}") from None
 
 
 def write_toml(basis: dict[str, Any]) -> bytes:

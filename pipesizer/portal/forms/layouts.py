@@ -64,7 +64,21 @@ _LAYOUTS = {
         },
     ),
     "FluidDefinition": Layout(
-        first=("type", "coolprop_name", "phase"),
+        first=(
+            "type",
+            "coolprop_name",
+            "phase",
+            "density",
+            "viscosity",
+            "vapour_pressure",
+            "molar_mass",
+        ),
+        helps={
+            "density": "A gas may give its molar mass instead",
+            "viscosity": "Dynamic or kinematic",
+            "vapour_pressure": "",
+            "rows": "Two rows or more",
+        },
         labels={"rows": "Properties against temperature", "aliases": "Other names"},
         of_type=dict.fromkeys(("density", "viscosity", "vapour_pressure"), "fixed")
         | {"rows": "table", "coolprop_name": "coolprop"},
@@ -78,6 +92,8 @@ _LAYOUTS = {
 }
 # A map of plain values: the labels of its two columns, and what an entry is called.
 MAPS = {"exchange_rates": ("Currency", "Rate", "exchange rate")}
+# What it means to leave a choice blank, where that is more than "none".
+BLANK_LABELS = {"cost_model": "As in the design basis"}
 VALUE_LABELS = {
     "janna": "Janna: yearly cost",
     "linear": "Linear: yearly cost",

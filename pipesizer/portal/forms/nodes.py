@@ -13,6 +13,7 @@ from django.http import QueryDict
 from calcs.errors import InputError
 from calcs.units.display import Display
 from calcs.units.parse import QuantityError, split_number
+from pipesizer.portal.forms.layouts import BLANK_LABELS
 from pipesizer.portal.forms.quantities import (
     join_quantity,
     offered_units,
@@ -65,7 +66,7 @@ class Node:
                 (unit, unit) for unit in dict.fromkeys([*offered_units(spec.measure), self.unit])
             ]
         may_be_blank = spec.default is None and not (spec.required and self.text)
-        options = ({"": "—"} if may_be_blank else {}) | spec.choices
+        options = ({"": BLANK_LABELS.get(spec.key, "—")} if may_be_blank else {}) | spec.choices
         return list((options | {self.text: options.get(self.text, self.text)}).items())
 
     @property

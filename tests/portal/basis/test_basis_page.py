@@ -110,7 +110,7 @@ def test_toml_goes_out_and_comes_back(engineer, actors, project):
     ("content", "words"),
     [
         (b"pipe_class = ", "not TOML"),
-        (b"\xff\xfe", "not TOML"),
+        (b"PK\x03\x04\x00\x00\xff", "errorlist"),
         (b"colour = 1", "colour: is not a known key"),
         (b"pipe_class = 2026-01-01", "pipe_class"),
         (b"[economics]\nlife_years = nan", "economics.life_years"),

@@ -4,7 +4,9 @@ import math
 import pytest
 from django.urls import reverse
 
+from calcs.kinds import get_kind
 from pipesizer.changes.calculations import create_calculation, update_calculation
+from pipesizer.changes.networks import create_network
 from pipesizer.changes.projects import set_basis
 from pipesizer.portal.calculators.kinds import CALCULATOR_NAMES
 from tests.support.html_form import controls, send
@@ -179,6 +181,16 @@ def test_a_line_can_be_studied_against_the_energy_price(engineer, actors, projec
     sizes = [one["results"]["nps"] for one in project.jobs.first().result["study"]["points"]]
     assert sizes == sorted(sizes)
     assert sizes[0] < sizes[-1]
+
+
+def test_a_network_can_be_studied(engineer, actors, project):
+    network = create_network(actors["engineer"], project, "Ring", get_kind("network").example)
+    address = reverse("study", args=[network.calculations.get().pk])
+    page = engineer.get(address, {"find": "LENGTH"})
+    assert controls(page.text)["parameter"][0].endswith(".length")
+    started = send(engineer, page)
+    run_jobs()
+    assert engineer.get(started.url, follow=True).context["report"].sections[0].title == "Charts"
 
 
 def test_the_validation_page_runs_the_cases(signed_in):

@@ -69,6 +69,14 @@ document.addEventListener("input", ({ target }) => {
   if (target.name) markOutdated(target);
 });
 
+const hint = document.querySelector("[data-hint]");
+const usualHint = hint?.textContent;
+
+document.addEventListener("focusin", ({ target }) => {
+  if (!target.closest(".explained")) return;
+  hint.textContent = target.closest(".field")?.querySelector("small")?.textContent ?? usualHint;
+});
+
 // Enter would otherwise press the first button of the whole form.
 document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.matches(".save input")) {

@@ -1,0 +1,134 @@
+"""Calculators, the basis and the catalogue, in a real browser."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support.browser import sign_in
+
+
+@pytest.fixture
+def go(demo_server, page):
+    sign_in(page, demo_server.address, "demo-manager", demo_server.password)
+    return lambda path: page.goto(demo_server.address + path)
+
+
+def check(page):
+    faults = Axe().run(page).response["violations"]
+    assert [(fault["id"], fault["nodes"][0]["html"][:200]) for fault in faults] == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1366
+
+
+def press(page, name):
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def field(within, label):
+    return within.get_by_label(label, exact=True)
+
+
+def test_a_line_is_built_from_rows_saved_and_studied(page, go):
+    go("/calculators/")
+    check(page)
+    page.get_by_role("link", name="Pressure drop").first.click()
+    with page.expect_navigation():
+        field(page, "Project").select_option("DEMO")
+    page.get_by_role("button", name="Remove segment").last.click()
+    expect(page.get_by_text("The inputs have changed.")).to_be_visible()
+    page.get_by_role("button", name="Add segment").click()
+    added = page.get_by_role("group", name="Segment 2")
+    page.keyboard.type("100 ft")
+    expect(field(added, "Unit of length")).to_be_hidden()
+    field(added, "Inner diameter").fill("wide")
+    for k in ("1.5", "2.5"):
+        added.get_by_role("button", name="Add fitting").click()
+        field(added, "K").last.fill(k)
+    press(page, "Calculate")
+    expect(field(added, "Inner diameter")).to_have_attribute("aria-invalid", "true")
+    expect(field(added, "K").last).to_have_value("2.5")
+    check(page)
+
+    field(added, "Inner diameter").fill("80")
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    expect(page.get_by_role("row", name="Segment 2: length")).to_contain_text("30.48 m")
+    press(page, "Parametric study")
+    field(page, "Vary").select_option("rise")
+    expect(field(page, "Unit")).to_have_value("m")
+    press(page, "Run study")
+    expect(page.get_by_text("Pressure drop against rise").first).to_be_visible()
+    check(page)
+
+    field(page, "Title").fill("Transfer line")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Transfer line")
+    expect(page.get_by_role("row", name="Segment 2: inner diameter")).to_contain_text("80 mm")
+    check(page)
+    page.get_by_role("link", name="Parametric study").click()
+    page.get_by_role("button", name="Run study").click()
+    with page.expect_download() as csv:
+        page.get_by_role("button", name="Download CSV").click()
+    assert csv.value.path().read_text("utf-8-sig").startswith('"Flow, m³/h"')
+    check(page)
+
+
+def test_a_change_of_basis_is_previewed_saved_and_recalculated(page, go):
+    go("/projects/DEMO/basis/")
+    field(page, "Model").select_option("linear")
+    expect(field(page, "Energy price per kWh")).to_be_hidden()
+    field(page, "Model").select_option("janna")
+    field(page, "Energy price per kWh").fill("0.3")
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    expect(page.get_by_role("group", name="Lines that change size")).to_be_visible()
+    check(page)
+    press(page, "Save basis")
+    page.get_by_role("button", name="Recalculate them").click()
+    page.wait_for_url(re.compile(r"/projects/DEMO/$"))
+
+    go("/projects/DEMO/basis/")
+    expect(page.get_by_role("button", name="Recalculate")).to_have_count(0)
+    page.get_by_text("Upload TOML").click()
+    file = {"name": "basis.toml", "mimeType": "text/plain", "buffer": b'pipe_class = "600"'}
+    field(page, "A basis as TOML").set_input_files(file)
+    press(page, "Load and preview")
+    expect(field(page, "Pipe class")).to_have_value("600")
+
+
+def test_a_fluid_is_added_and_a_class_fitted(page, go):
+    go("/catalogue/fluids/new/")
+    field(page, "Name").fill("Heavy oil")
+    field(page, "Type").select_option("table")
+    for celsius, viscosity in (("20", "900"), ("80", "40")):
+        page.get_by_role("button", name="Add row").click()
+        for label, text in (("Temperature", celsius), ("Density", "950"), ("Viscosity", viscosity)):
+            field(page, label).last.fill(text)
+    check(page)
+    press(page, "Save fluid")
+    expect(page.get_by_role("cell", name="900 cP")).to_be_visible()
+    check(page)
+
+    go("/catalogue/pipe-classes/")
+    page.get_by_role("link", name="copper-L").click()
+    page.get_by_role("link", name="Fit to a price list").click()
+    field(page, "Sizes and installed prices").fill("1 60\n2 130\n4 300")
+    press(page, "Fit")
+    check(page)
+    press(page, "Save as the class's costs")
+    expect(page.get_by_text("Fitted to 3 prices")).to_be_visible()
+
+
+def test_the_other_pages_are_accessible(page, go):
+    for path in (
+        "/calculators/economic-diameter/",
+        "/validation/",
+        "/catalogue/",
+        "/catalogue/fittings/",
+        "/projects/DEMO/calculations/",
+        "/projects/DEMO/design-charts/",
+    ):
+        assert go(path).ok
+        check(page)
