@@ -271,12 +271,8 @@ class ControlInput(Model):
         return self
 
 
-class NetworkInput(Model):
+class NetworkOptions(Model):
     fluid: FluidInput
-    nodes: list[NodeInput] = Field(min_length=2, max_length=MOST_NODES)
-    links: list[LinkInput] = Field(min_length=1, max_length=MOST_LINKS)
-    tees: list[TeeInput] = Field([], max_length=MOST_TEES)
-    controls: list[ControlInput] = Field([], max_length=MOST_CONTROLS)
     head_loss: HeadLoss = "darcy-weisbach"
     friction: Correlation | None = Field(None, description="The project's, or else Colebrook")
     fitting_method: FittingMethod = "crane"
@@ -294,3 +290,10 @@ class NetworkInput(Model):
     )
     required_pressure: PointPressure | None = Field(None, description="From it all demand is met")
     pressure_exponent: float = Field(0.5, ge=0.05, le=5)
+
+
+class NetworkInput(NetworkOptions):
+    nodes: list[NodeInput] = Field(min_length=2, max_length=MOST_NODES)
+    links: list[LinkInput] = Field(min_length=1, max_length=MOST_LINKS)
+    tees: list[TeeInput] = Field([], max_length=MOST_TEES)
+    controls: list[ControlInput] = Field([], max_length=MOST_CONTROLS)

@@ -7,7 +7,7 @@ from calcs.fluid.report import fluid_facts
 from calcs.network.build import build_network
 from calcs.network.curves import pump_chart
 from calcs.network.resolved import ResolvedLink, ResolvedNetwork, Setting
-from calcs.network.results import NetworkResult
+from calcs.network.results import NetworkResult, TeeResult
 from calcs.network.tables import ResultTable, Row, result_tables
 from calcs.report.blocks import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
 from calcs.units.display import Display, nps_label, significant
@@ -41,7 +41,12 @@ def network_report(resolved: ResolvedNetwork, result: NetworkResult, display: Di
         charts = _charts(resolved, result, display) if name == "pumps" else []
         sections.append(Section(table.title, [*_bounded(name, table, display), *charts]))
     if result.tees:
-        sections.append(Section("Tees", _cut(tee_table(result), len(result.tees))))
+        sections.append(
+            Section(
+                "Tees",
+                _cut(tee_table(dict(list(result.tees.items())[:MOST_ROWS])), len(result.tees)),
+            )
+        )
     return Report(
         headline(resolved, result, display), sections, result.warnings, result.assumptions
     )
@@ -106,7 +111,7 @@ def method_facts(resolved: ResolvedNetwork, result: NetworkResult, display: Disp
     ]
 
 
-def tee_table(result: NetworkResult) -> Table:
+def tee_table(tees: dict[str, TeeResult]) -> Table:
     labels = ("Tee", "Flow", "Combined leg", "K, on the combined leg's velocity head")
     return Table(
         [Column(label, numeric=False) for label in labels],
@@ -117,7 +122,7 @@ def tee_table(result: NetworkResult) -> Table:
                 tee.combined,
                 "; ".join(f"{leg}: {significant(round(k, 4))}" for leg, k in tee.k.items()),
             ]
-            for node, tee in list(result.tees.items())[:MOST_ROWS]
+            for node, tee in tees.items()
         ],
     )
 

@@ -44,7 +44,9 @@ def update_network(
     definition: dict[str, Any],
     reason: str = "",
     version: int | None = None,
+    notes: list[str] | None = None,
 ) -> None:
+    """`notes` come with a definition read from a file, and replace those of the last file."""
     with project_change(actor, network.project, Role.ENGINEER, reason) as log:
         network.refresh_from_db()
         check_version(network.version, version, f"Network {network.name}")
@@ -52,6 +54,7 @@ def update_network(
         if before == {"name": name.strip(), "definition": definition}:
             return
         network.version += 1
+        network.notes = network.notes if notes is None else notes
         _write(network, name, definition)
         network.calculations.filter(kind=NETWORK).update(title=network.name)
         refresh(network.project, network.calculations.all())

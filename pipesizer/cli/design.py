@@ -9,7 +9,7 @@ import click
 from calcs.errors import InputError
 from calcs.kind import Monitor
 from pipesizer.cli.calc import read_json
-from pipesizer.cli.network import _as_text
+from pipesizer.cli.network import table_text
 
 if TYPE_CHECKING:
     from calcs.basis import Basis
@@ -107,7 +107,7 @@ def _print(problem: "ResolvedDesign", result: "DesignResult", display: "Display"
         click.echo(section.title)
         for block in section.blocks:
             assert isinstance(block, Table | Paragraph)
-            click.echo(_as_text(block) if isinstance(block, Table) else block.text)
+            click.echo(table_text(block) if isinstance(block, Table) else block.text)
         click.echo()
     for label, value, source in report.headline(problem, result):
         click.echo(f"{label}: {value}{source and f' ({source})'}".replace("\u202f", " "))

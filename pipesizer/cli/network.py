@@ -52,12 +52,12 @@ def command(file: str, as_json: bool, units: str | None) -> None:
 
     display = Display("US" if units == "US" or not (units or metric) else "SI")
     for table in result_tables(resolved, result).values():
-        click.echo(f"{table.title}\n{_as_text(table.block(display))}\n")
+        click.echo(f"{table.title}\n{table_text(table.block(display))}\n")
     for fact in headline(resolved, result, display) + method_facts(resolved, result, display):
         click.echo(f"{fact.label}: {fact.value}" + (f" ({fact.source})" if fact.source else ""))
 
 
-def _as_text(table: "Table") -> str:
+def table_text(table: "Table") -> str:
     """Plain columns: a table library takes a minute over a large network."""
     rows = [[one.label for one in table.columns], [one.unit for one in table.columns], *table.rows]
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]

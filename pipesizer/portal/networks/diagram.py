@@ -1,0 +1,153 @@
+"""The data of templates/networks/diagram.html, which can colour a network by any values."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from calcs.network.layout import lay_out
+from calcs.network.results import NetworkResult
+from calcs.units.display import Display
+from pipesizer.exchange.networks.tables import VALVE_TYPES, Json, listed_rows
+
+Values = Mapping[str, float | str | None]
+_RESOLUTION = 1_000_000
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One way to colour and label a diagram, with values by id.
+
+    Numbers, in `unit`, are sorted into five ranges. Words take their look from their place in
+    `classes`: the first is plain, and later ones stand out. `labels` replace the values in the
+    text beside links.
+    """
+
+    name: str
+    unit: str = ""
+    nodes: Values = field(default_factory=dict)
+    links: Values = field(default_factory=dict)
+    classes: Sequence[str] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+
+def diagram(
+    definition: Json, layers: Sequence[Layer] = (), result: NetworkResult | None = None
+) -> Json:
+    """`definition` is a network's input, which may be unfinished.
+
+    `result` adds flow arrows, the links that are shut, and a mark on whatever is flagged.
+    """
+    nodes = {row["id"]: row for row in _rows(definition, "nodes", "id")}
+    at = {name: index for index, name in enumerate(nodes)}
+    links = {
+        row["id"]: row
+        for row in _rows(definition, "links", "id", "from", "to")
+        if row["from"] in at and row["to"] in at
+    }
+    start, end = (
+        np.array([at[row[key]] for row in links.values()], np.intp) for key in ("from", "to")
+    )
+    known = np.array([[_coordinate(row.get(axis)) for axis in "xy"] for row in nodes.values()])
+    points = lay_out(known.reshape(-1, 2), start, end)
+    if nodes:
+        points = (points - points.min(axis=0)) * _RESOLUTION / (np.ptp(points, axis=0).max() or 1.0)
+    solved: Mapping[str, Any] = result.links if result else {}
+    states = [solved.get(name, row) for name, row in links.items()]
+    return {
+        "nodes": {
+            "id": list(nodes),
+            "x": np.round(points[:, 0]).astype(int).tolist(),
+            "y": np.round(points[:, 1]).astype(int).tolist(),
+            "type": [_node_type(row) for row in nodes.values()],
+            "flags": _flags(result.nodes if result else {}, at),
+        },
+        "links": {
+            "id": list(links),
+            "from": start.tolist(),
+            "to": end.tolist(),
+            "type": [_link_type(row) for row in links.values()],
+            "way": [
+                int(np.sign(round(row["flow_m3_s"], 10))) if name in solved else 0
+                for name, row in zip(links, states, strict=True)
+            ],
+            "closed": [int(row.get("status") == "closed") for row in states],
+            "flags": _flags(solved, {name: index for index, name in enumerate(links)}),
+        },
+        "layers": [
+            {
+                "name": layer.name,
+                "unit": layer.unit,
+                "classes": list(layer.classes),
+                "nodes": _column(layer.nodes, nodes),
+                "links": _column(layer.links, links),
+                "labels": _column(layer.labels, links),
+            }
+            for layer in layers
+        ],
+    }
+
+
+def result_layers(result: NetworkResult, display: Display) -> list[Layer]:
+    def shown(rows: Mapping[str, Any], key: str, measure: str, signed: bool = False) -> Values:
+        # Each of these measures is a plain multiple of its SI unit.
+        scale = display.convert(1.0, measure)
+        found = ((name, row.get(key)) for name, row in rows.items())
+        return {
+            name: scale * (value if signed else abs(value))
+            for name, value in found
+            if value is not None
+        }
+
+    def of_nodes(name: str, key: str, measure: str) -> Layer:
+        return Layer(name, display.unit(measure), nodes=shown(result.nodes, key, measure, True))
+
+    def of_links(name: str, key: str, measure: str) -> Layer:
+        return Layer(name, display.unit(measure), links=shown(result.links, key, measure))
+
+    return [
+        of_nodes("Pressure", "pressure_pa", "gauge_pressure"),
+        of_links("Velocity", "velocity_m_s", "velocity"),
+        of_links("Gradient", "gradient_pa_m", "gradient"),
+        of_links("Flow", "flow_m3_s", "volume_flow"),
+        of_nodes("Head", "head_m", "length"),
+    ]
+
+
+def _rows(definition: Json, key: str, *needed: str) -> list[Json]:
+    rows = (row for row in listed_rows(definition, key) if isinstance(row, dict))
+    named = ((row, {name: row.get(name) for name in needed}) for row in rows)
+    return [
+        row | {name: str(value).strip() for name, value in names.items()}
+        for row, names in named
+        if None not in names.values()
+    ]
+
+
+def _coordinate(value: Any) -> float:
+    return float(value) if isinstance(value, int | float) else math.nan
+
+
+def _node_type(row: Json) -> str:
+    if row.get("level") is not None:
+        return "tank"
+    return "" if row.get("head") is None and row.get("pressure") is None else "fixed"
+
+
+def _link_type(row: Json) -> str:
+    return row["type"] if row.get("type") in ("pump", *VALVE_TYPES) else ""
+
+
+def _flags(rows: Mapping[str, Any], at: Mapping[str, int]) -> dict[int, str]:
+    return {
+        at[name]: ", ".join(row["flags"]).replace("-", " ")
+        for name, row in rows.items()
+        if "flags" in row and name in at
+    }
+
+
+def _column(values: Values, ids: Mapping[str, Any]) -> list[float | str | None] | None:
+    found = map(values.get, ids) if values else ()
+    return [float(f"{round(v, 6):.5g}") if isinstance(v, float) else v for v in found] or None

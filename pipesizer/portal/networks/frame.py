@@ -1,0 +1,103 @@
+"""What the pages of one network share: its latest solution, its faults, and the page's frame."""
+
+import re
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from django.http import HttpResponse
+from django.urls import reverse
+
+from calcs.kinds import NETWORK
+from calcs.model import validate
+from calcs.network.kind import KIND
+from calcs.network.resolved import ResolvedNetwork
+from calcs.network.results import NetworkResult
+from pipesizer.exchange.networks.tables import TABLE_KEYS, TABLES, Json, listed_rows, table_of
+from pipesizer.jobs.submit import submit
+from pipesizer.portal.forms.form import in_plain_words
+from pipesizer.portal.jobs.follow import follow
+from pipesizer.portal.pages import Request, actor_of, project_page
+from pipesizer.projects.access import get_in_project
+from pipesizer.projects.models import Network, Role
+from pipesizer.records.models import Calculation, Record
+
+_MOST_FAULTS = 20
+_PLACE = re.compile(r"([a-z_]+)(?:\.(\d+))?(?:\.([\w.]+))?: (.*)", re.DOTALL)
+
+
+class Solved(NamedTuple):
+    """`given` is the input that the record was made from."""
+
+    record: Record
+    given: Json
+    resolved: ResolvedNetwork
+    result: NetworkResult
+
+
+class Fault(NamedTuple):
+    """`address` is the page on which to put it right, where there is one."""
+
+    place: str
+    message: str
+    address: str
+
+
+class Frame:
+    def __init__(self, request: Request, pk: int) -> None:
+        needed = Role.ENGINEER if request.method == "POST" else Role.VIEWER
+        self.request = request
+        self.network = get_in_project(request.user, Network.objects.all(), pk, needed)
+        self.project = self.network.project
+        self.calculation: Calculation = self.network.calculations.get(kind=NETWORK)
+
+    def solved(self) -> Solved | None:
+        """The latest record, though it may be stale. An input that fails gets no numbers."""
+        calculation = self.calculation
+        if calculation.failure or calculation.method_version != KIND.method_version:
+            return None
+        record = calculation.latest()
+        assert record is not None
+        content = record.content
+        return Solved(
+            record,
+            content["input"] if calculation.stale else self.network.definition,
+            validate(ResolvedNetwork, content["resolved"]),
+            validate(NetworkResult, content["result"]),
+        )
+
+    def solve(self) -> HttpResponse:
+        parameters = {"calculations": [self.calculation.pk]}
+        job = submit(actor_of(self.request), self.project, "calculate", parameters)
+        return follow(job, reverse("network", args=[self.network.pk]))
+
+    def page(self, tab: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
+        messages = (self.calculation.failure or {}).get("messages", [])
+        shared = {
+            "network": self.network,
+            "calculation": self.calculation,
+            "tab": tab,
+            "faults": [self._fault(message) for message in messages[:_MOST_FAULTS]],
+            "more_faults": len(messages) > _MOST_FAULTS,
+        }
+        return project_page(
+            self.request, self.project, f"networks/{tab}.html", shared | context, status
+        )
+
+    def _fault(self, message: str) -> Fault:
+        """ "links.12.length: …" names a row by its position, which no table shows."""
+        if not (found := _PLACE.fullmatch(message)):
+            return Fault("", message, "")
+        key, position, column, words = found.groups()
+        words, pk = in_plain_words(words), self.network.pk
+        if key not in TABLE_KEYS:
+            place = f"{key} {column or ''}".replace("_", " ").strip().capitalize()
+            return Fault(place, words, reverse("network-options", args=[pk]))
+        rows = listed_rows(self.network.definition, key)
+        row = rows[int(position)] if position and int(position) < len(rows) else None
+        table, edit = TABLES.get(key, TABLES["pipes"]), reverse("network-edit", args=[pk])
+        if not isinstance(row, dict):
+            return Fault(key.title(), words, f"{edit}?table={table.name}")
+        table, name = table_of(key, row), row.get("id") or row.get("link") or row.get("node") or ""
+        labels = [one.label for one in table.columns if f"{column}.".startswith(f"{one.key}.")]
+        place = ", ".join([f"{table.noun.title()} {name}", *labels])
+        return Fault(place, words, f"{edit}?{urlencode({'table': table.name, 'q': name})}")

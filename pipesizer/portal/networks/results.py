@@ -1,0 +1,112 @@
+"""A network's diagram, its result tables and its pump curves."""
+
+import re
+from typing import Any
+
+from django.http import HttpResponse
+from django.views.decorators.http import require_safe
+
+from calcs.kinds import NETWORK_DESIGN
+from calcs.network.build import build_network
+from calcs.network.curves import pump_chart
+from calcs.network.report import headline, method_facts, tee_table
+from calcs.network.tables import TEXT, Field, ResultTable, Row, result_tables
+from calcs.report.blocks import Facts, Report, Section
+from pipesizer.portal.networks.diagram import diagram, result_layers
+from pipesizer.portal.networks.frame import Frame
+from pipesizer.portal.pages import Request, page_of
+
+_DESIGNS_LISTED = 10
+
+
+@require_safe
+def network(request: Request, pk: int) -> HttpResponse:
+    frame = Frame(request, pk)
+    designs = frame.network.calculations.filter(kind=NETWORK_DESIGN, retired=False)
+    context: dict[str, Any] = {"designs": designs.defer("input").order_by("-pk")[:_DESIGNS_LISTED]}
+    if solved := frame.solved():
+        _, given, resolved, result = solved
+        display = frame.project.display
+        method = Section("Method", [Facts(method_facts(resolved, result, display))])
+        context |= {
+            "diagram": diagram(given, result_layers(result, display), result),
+            "summary": Report(headline(resolved, result, display), [], result.warnings),
+            "details": Report([], [method], assumptions=result.assumptions),
+        }
+    else:
+        context["diagram"] = diagram(frame.network.definition)
+    return frame.page("network", context | {"solved": solved})
+
+
+@require_safe
+def tables(request: Request, pk: int) -> HttpResponse:
+    """`table` chooses one, `q` finds rows, and `sort` is a column's key, with - for descending."""
+    frame = Frame(request, pk)
+    if not (solved := frame.solved()):
+        return frame.page("results", {})
+    every = result_tables(solved.resolved, solved.result)
+    counts = {name: len(table.rows) for name, table in every.items()}
+    counts |= {"tees": len(solved.result.tees)} if solved.result.tees else {}
+    name = wanted if (wanted := request.GET.get("table", "")) in counts else "nodes"
+    context: dict[str, Any] = {"solved": solved, "counts": counts, "chosen": name}
+    if name == "tees":
+        page = page_of(request, list(solved.result.tees.items()))
+        return frame.page("results", context | {"page": page, "tees": tee_table(dict(page))})
+    table, order = every[name], request.GET.get("sort", "")
+    page = page_of(request, _sorted(table, _found(table, request.GET.get("q", "")), order))
+    shown = table.block(frame.project.display, page)
+    headings = [
+        {
+            "column": column,
+            "next": f"-{field.key}" if order == field.key else field.key,
+            "order": {field.key: "ascending", f"-{field.key}": "descending"}.get(order),
+        }
+        for field, column in zip(table.fields, shown.columns, strict=True)
+    ]
+    return frame.page("results", context | {"page": page, "shown": shown, "headings": headings})
+
+
+def _found(table: ResultTable, words: str) -> list[Row]:
+    keys, words = [one.key for one in table.fields if one.measure == TEXT], words.strip().casefold()
+    return [
+        row for row in table.rows if any(words in (row.get(key) or "").casefold() for key in keys)
+    ]
+
+
+def _sorted(table: ResultTable, rows: list[Row], order: str) -> list[Row]:
+    """Blanks come last either way, and P2 comes before P10."""
+    field = next((one for one in table.fields if one.key == order.removeprefix("-")), None)
+    if field is None:
+        return rows
+    filled = [row for row in rows if row.get(field.key) is not None]
+    filled.sort(key=lambda row: _rank(field, row[field.key]), reverse=order.startswith("-"))
+    return filled + [row for row in rows if row.get(field.key) is None]
+
+
+def _rank(field: Field, value: Any) -> Any:
+    if field.measure != TEXT:
+        return value
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), value.casefold())
+
+
+@require_safe
+def pumps(request: Request, pk: int) -> HttpResponse:
+    frame = Frame(request, pk)
+    solved = frame.solved()
+    links = solved.resolved.links if solved else []
+    at = {link["id"]: index for index, link in enumerate(links) if link["type"] == "pump"}
+    if not (solved and at):
+        return frame.page("pumps", {"solved": solved})
+    duties, display = solved.result.links, frame.project.display
+    name = request.GET.get("pump", "")
+    if name not in at:
+        name = max(at, key=lambda pump: duties[pump]["hydraulic_power_w"])
+    table = result_tables(solved.resolved, solved.result)["pumps"]
+    context = {
+        "solved": solved,
+        "pumps": list(at),
+        "chosen": name,
+        "chart": pump_chart(build_network(solved.resolved), at[name], duties[name], display),
+        "duty": table.block(display, [row for row in table.rows if row["id"] == name]),
+    }
+    return frame.page("pumps", context)
