@@ -4,10 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from calcs.design.space import Space, State
-from calcs.network.arrays import Floats, Indices
+from calcs.network.arrays import Floats
 
 
-def linear_equations(space: Space, state: State, slope: Floats) -> sparse.csc_array:
+def linear_equations(space: Space, state: State, slope: Floats) -> sparse.coo_array:
     """Rows are links, then nodes; columns are changes of flow, then changes of head.
 
     The right-hand side of a link's row is the head that it loses on top of slope·dq. That of a
@@ -28,15 +28,4 @@ def linear_equations(space: Space, state: State, slope: Floats) -> sparse.csc_ar
     rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
     size = offset + space.node_count
     used = values != 0
-    return sparse.csc_array((values[used], (rows[used], columns[used])), shape=(size, size))
-
-
-def link_effects(space: Space, links: Indices, losses: Floats) -> sparse.csc_array:
-    """Right-hand sides of `linear_equations`, one for each of `links` losing that much more."""
-    shape = (space.link_count + space.node_count, len(links))
-    return sparse.csc_array((losses, (links, np.arange(len(links)))), shape)
-
-
-def lift_effects(space: Space) -> sparse.csc_array:
-    """The same for one metre more from each pump whose head is chosen."""
-    return link_effects(space, space.lift_links, -np.ones(len(space.lift_links)))
+    return sparse.coo_array((values[used], (rows[used], columns[used])), shape=(size, size))

@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from calcs.design.budget import Budget
-from calcs.design.equations import lift_effects, linear_equations
+from calcs.design.equations import linear_equations
 from calcs.design.hydraulics import Hydraulics
 from calcs.design.programs import Program
 from calcs.design.space import TOLERANCE_M, Design, Space, Trial
@@ -75,8 +75,10 @@ def cheapest_for_flows(
         )
         free = np.where((state.from_weight > 0) & live[space.link_from], 0.0, np.inf)
         rows = program.rows(-free, free)
-        program.put_matrix(rows, heads, linear_equations(space, state, state.slope)[:links, links:])
-        program.put_matrix(rows, raised, -lift_effects(space)[:links])
+        program.put_matrix(
+            rows, heads, linear_equations(space, state, state.slope).tocsr()[:links, links:]
+        )
+        program.put(rows[space.lift_links], raised, 1.0)
         program.put(
             rows[space.sized[pipe]], column[space.group[pipe], option], -extra[pipe, option]
         )

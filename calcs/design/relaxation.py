@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 from calcs.design.budget import Budget
-from calcs.design.equations import lift_effects, linear_equations, link_effects
+from calcs.design.equations import linear_equations
 from calcs.design.hydraulics import Hydraulics
 from calcs.design.programs import Program
 from calcs.design.space import Design, Limits, Space, State, Trial
@@ -22,11 +22,11 @@ from calcs.network.arrays import Floats, Indices
 _POWER = 4.87
 # Here a pipe that is not built is one this much narrower than the smallest size.
 _UNBUILT_BORE = 0.3
-_MOST_STEPS = 40
-_TRICKLE = 0.3
-_REACH = 25
-_STRIDE = 8
-_FIRST_RADIUS, _LAST_RADIUS = 0.4, 0.03
+_MOST_STEPS, _MOST_LIFT_STEPS = 40, 15
+# A step may change a flow by the radius times that flow, with this velocity in the smallest size
+# added, and times a stride of at most _STRIDE; and a resistance by _REACH times the radius.
+_TRICKLE, _STRIDE, _REACH = 1.0, 8, 60
+_FIRST_RADIUS, _LAST_RADIUS = 0.6, 0.05
 
 
 class Pattern(NamedTuple):
@@ -61,7 +61,7 @@ class Relaxation:
         """The pattern that these bores lead to. Gives up on one that will not reach `to_beat`."""
         space, radius, merit, found = self.space, _FIRST_RADIUS, np.inf, None
         bores = np.clip(bores, self.bores[:, 0], self.bores[:, -1])
-        states = self.hydraulics.solve(bores[space.group], lifts)
+        lifts, states = self._solve(bores, lifts)
         stride, last = np.ones((2, len(space.cases), space.link_count))
         for count in range(_MOST_STEPS):
             if states is None or self.budget.spent():
@@ -72,7 +72,7 @@ class Relaxation:
             if step is None:
                 break
             gain, (bores, lifts, merit) = merit - step[2], step
-            states = self.hydraulics.solve(bores[space.group], lifts)
+            lifts, states = self._solve(bores, lifts)
             if states is None:
                 break
             # A flow that keeps running against its bound is given longer strides.
@@ -89,24 +89,34 @@ class Relaxation:
                     break
         return found
 
-    def fit_lifts(self, trial: Trial) -> Trial:
-        """The same sizes with the cheapest pump heads that meet the limits."""
-        space, options, best = self.space, trial.design.options, trial
-        bores = space.group_bores(options)
-        for _ in range(8):
-            if trial.states is None:
+    def fit_lifts(self, design: Design) -> Trial:
+        """These sizes, with the cheapest pump heads that meet the limits."""
+        space, (options, lifts) = self.space, design
+        bores, best = space.group_bores(options), space.trial(design, None)
+        for _ in range(_MOST_LIFT_STEPS):
+            lifts, states = self._solve(bores, lifts)
+            trial = space.trial(Design(options, lifts), states)
+            best = trial if not trial.fault or trial.beats(best) else best
+            if not len(lifts) or states is None:
                 break
-            old = trial.design.lifts
-            step = self._step(
-                self.bores[np.arange(len(bores)), options], old, trial.states, None, 1.0
-            )
-            if step is None or np.abs(step[1] - old).max() < 1e-5:
+            step = self._step(self.bores[np.arange(len(bores)), options], lifts, states, None, 1.0)
+            if step is None or np.abs(step[1] - lifts).max() < 1e-6:
                 break
-            trial = space.trial(
-                Design(options, step[1]), self.hydraulics.solve(bores[space.group], step[1])
-            )
-            best = trial if trial.beats(best) else best
+            lifts = step[1]
         return best
+
+    def _solve(self, bores: Floats, lifts: Floats) -> tuple[Floats, list[State] | None]:
+        """A stalled pump shows no gain from more head, so one that must deliver is started."""
+        space, pumps = self.space, self.space.lift_links
+        states = self.hydraulics.solve(bores[space.group], lifts)
+        needed = lifts
+        for limits, state in zip(space.cases, states or (), strict=False):
+            stalled = (state.from_weight[pumps] == 0) & (limits.least_flow[pumps, 0] > 0)
+            needed = np.maximum(needed, stalled * (1e-3 - space.drops(state)[pumps]))
+        needed = np.minimum(needed, space.most_lifts)
+        if (needed > lifts).any():
+            return needed, self.hydraulics.solve(bores[space.group], needed)
+        return lifts, states
 
     def rounded(self, bores: Floats, upwards: float) -> Indices:
         """The next option up, where a bore is more than 1 − `upwards` of the way to it."""
@@ -121,12 +131,12 @@ class Relaxation:
         typical = np.abs(flow) + self._trickle[space.sized]
         slope[space.sized] = self.hydraulics.law(space.sized, bores).losses(typical)[1]
         try:
-            factors = splu(linear_equations(space, state, slope))
+            factors = splu(linear_equations(space, state, slope).tocsc())
         except RuntimeError:
             return None
         for pipe in np.argsort(typical * random.lognormal(0, 1.0, len(flow)))[:40]:
-            push = link_effects(space, space.sized[[pipe]], np.ones(1)).toarray()[:, 0]
-            loop = factors.solve(push)[space.sized]
+            push = np.arange(factors.shape[0]) == space.sized[pipe]
+            loop = factors.solve(push.astype(float))[space.sized]
             if abs(loop[pipe]) * slope[space.sized[pipe]] < 1e-6:
                 continue
             loop /= loop[pipe]
@@ -211,10 +221,12 @@ class Relaxation:
         raised: Indices,
     ) -> None:
         space, links = self.space, self.space.link_count
+        # Where only heads are being fitted, meeting the limits comes before any saving.
+        penalty = self._penalty * (1 if np.isfinite(room).any() else 1000)
         size, head = np.abs(state.flow), np.nan_to_num(state.head)
         # Flows are counted in units of a typical one, and so are the nodes' balances.
         unit = max(float(size.mean()), 1e-9)
-        matrix = linear_equations(space, state, state.slope).tocoo()
+        matrix = linear_equations(space, state, state.slope)
         is_balance = (matrix.row >= links) & ~(space.fixed_head | np.isnan(state.head))[
             np.maximum(matrix.row - links, 0)
         ]
@@ -229,12 +241,14 @@ class Relaxation:
         heads = program.columns(energy[links:], least, most)
         program.put_matrix(rows, np.concatenate([flows, heads]), matrix)
         # A head passes its limit by way of a second column, which is penalised.
-        by_head = matrix.tocsc()[:, links:]
         for sign, bound in ((-1, limits.least_head), (1, limits.most_head)):
             nodes = np.flatnonzero(np.isfinite(bound))
-            beyond = program.columns(self._penalty + sign * energy[links + nodes], 0.0, np.inf)
-            program.put_matrix(rows, beyond, sign * by_head[:, nodes])
-        program.put_matrix(rows, raised, -lift_effects(space))
+            beyond = program.columns(penalty + sign * energy[links + nodes], 0.0, np.inf)
+            twin = np.full(len(rows), -1)
+            twin[links + nodes] = beyond
+            has = twin[matrix.col] >= 0
+            program.put(rows[matrix.row[has]], twin[matrix.col[has]], sign * matrix.data[has])
+        program.put(rows[space.lift_links], raised, 1.0)
         link = space.sized[self._pipe]
         program.put(
             rows[link], pieces[self._piece], -(space.drops(state) * state.from_weight)[link]
@@ -258,8 +272,9 @@ class Relaxation:
         program.put(
             bounds[link[has]], pieces[self._piece[has]], 2 / _POWER * size[link[has]] / unit
         )
-        for sign in (-1, 1):
-            beyond = program.columns(0.1 * self._penalty * weight * unit, 0.0, np.inf)
+        # A narrow pipe may run too fast on the way to a new pattern; a duty must not be dodged.
+        for sign, share in ((-1, 0.1), (1, np.where(least > 0, 10, 0.1))):
+            beyond = program.columns(share * penalty * weight * unit, 0.0, np.inf)
             program.put(bounds[limited], beyond, sign)
 
     def _at_bores(self, table: Floats, bores: Floats) -> Floats:

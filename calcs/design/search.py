@@ -17,9 +17,12 @@ from calcs.design.tabu import StandIn, Walk
 _MOST_ENUMERATED = 1500
 # The most pipes whose curved laws a surrogate keeps.
 _WINDOW = 600
-_IDLE_ROUNDS_PER_GROUP = 4
-_DIVERSIONS = 12
-_SWEEPS = 3
+_MOST_DIVERSIONS = 40
+# Diversions that may fail, for each loop, before a fresh start.
+_PATIENCE = 2
+# A new design is worked on while each sweep closes this share of its gap to the best.
+_PACE = 0.5
+# The most groups that one walk changes, unless it has a fault to mend.
 _REGION = 60
 _STEPS_PER_GROUP = 4
 
@@ -30,7 +33,7 @@ class Outcome(NamedTuple):
 
 
 class Search:
-    """Its path depends on the seed alone; the budget decides how far along it gets."""
+    """The seed decides its path, until the budget begins to run out."""
 
     def __init__(
         self,
@@ -75,17 +78,13 @@ class Search:
             rounds, idle = rounds + 1, idle + 1 if self.best is before else 0
             if idle == 1 and self._enumerate():
                 return "proven"
-            if idle > max(_IDLE_ROUNDS_PER_GROUP * space.group_count, rounds - idle):
+            if idle > max(4 + space.group_count**2 / 6, rounds - idle):
                 return "settled"
         return "cancelled" if budget.cancelled else "time"
 
     def _try(self, design: Design) -> Trial:
         """Check a design with the full solver, and keep it if it is the best so far."""
-        space = self.space
-        bores = space.group_bores(design.options)[space.group]
-        trial = space.trial(design, self.hydraulics.solve(bores, design.lifts))
-        if len(design.lifts):
-            trial = self.relaxation.fit_lifts(trial)
+        trial = self.relaxation.fit_lifts(design)
         if trial.beats(self.best):
             self.best, self.budget.message = trial, self.describe(trial)
         return trial
@@ -115,31 +114,52 @@ class Search:
         return not len(best.design.lifts)
 
     def _round(self, number: int, branched: bool) -> None:
-        space, random = self.space, self.random
-        pattern = self._explore(0 if branched or not number else min(2 * number, _DIVERSIONS))
+        space, random, rounded = self.space, self.random, self.relaxation.rounded
+        diversions = min(2 + self.regions.loop_count, _MOST_DIVERSIONS)
+        pattern = self._explore(diversions if number and not branched else 0)
+        rival = self.best
         if pattern is None:
             start = Design(random.integers(space.option_counts), self._usual_lifts)
         else:
-            upwards = random.uniform(0.4, 0.7) if len(space.sized) <= _WINDOW else 0.98
-            start = Design(self.relaxation.rounded(pattern.bores, upwards), pattern.lifts)
+            upwards = random.uniform(0.4, 0.8) if len(space.sized) <= _WINDOW else 0.98
+            start = Design(rounded(pattern.bores, upwards), pattern.lifts)
             if not number:
-                self._try(Design(self.relaxation.rounded(pattern.bores, 0.98), pattern.lifts))
-        self._polish(self._try(start))
+                self._round_safely(pattern)
+        # A pattern that costs more than the best design is still tried now and then, as the
+        # relaxation is a poor guide where sizes are few or pipes may be left unbuilt.
+        if pattern is None or rival.fault or pattern.merit < rival.cost or number % 3 == 0:
+            trial = self._sweep(self._try(start), 0.5 if number else 0.2)
+            while number:
+                before, trial = trial, self._sweep(trial, 1)
+                catching_up = before.cost - trial.cost > _PACE * (trial.cost - rival.cost)
+                if trial is before or not (catching_up or before.fault) or self.best is trial:
+                    break
         if number:
-            self._polish(self.best)
+            self._sweep(self.best, 1)
+
+    def _round_safely(self, pattern: Pattern) -> None:
+        """Round up ever more boldly, so as to have a fair design in hand early."""
+        space = self.space
+        options = self.relaxation.rounded(pattern.bores, 0.98)
+        for more in (0, options > space.smallest_built, 1):
+            design = Design(np.minimum(options + more, space.option_counts - 1), pattern.lifts)
+            if not self._try(design).fault:
+                return
 
     def _explore(self, diversions: int) -> Pattern | None:
-        """Go on looking for patterns of flow, and return the best of those met on the way."""
+        """Go on looking for patterns of flow, and return the best since the last fresh start."""
         space, random, relaxation = self.space, self.random, self.relaxation
-        patience = 6 + 2 * self.regions.loop_count
-        if self._pattern is None or self._failed_diversions > patience:
-            middle = relaxation.bores[np.arange(space.group_count), space.option_counts * 2 // 3]
-            spread = 0.5 if self._pattern or self.relaxation.steps else 0.0
-            bores = middle * random.lognormal(0, spread, space.group_count)
+        if (
+            self._pattern is None
+            or self._failed_diversions > 4 + _PATIENCE * self.regions.loop_count
+        ):
+            middle = relaxation.bores[np.arange(space.group_count), space.option_counts * 2 // 5]
+            bores = middle * random.lognormal(0, 0.5 if relaxation.steps else 0, space.group_count)
             self._pattern = relaxation.settle(bores, self.best.design.lifts)
             self._failed_diversions = 0
+        leave = 0.6 * self.budget.seconds_left
         for _ in range(diversions):
-            if self._pattern is None or self.budget.spent():
+            if self._pattern is None or self.budget.spent() or self.budget.seconds_left < leave:
                 break
             self._failed_diversions += 1
             merit, other = self._pattern.merit, relaxation.diverted(self._pattern, random)
@@ -150,24 +170,26 @@ class Search:
                 self._pattern = found
         return self._pattern
 
-    def _polish(self, trial: Trial) -> Trial:
-        """Walk in one region after another, until each group has had a few turns."""
-        space, random, count = self.space, self.random, self.space.group_count
-        whole = len(space.sized) <= _WINDOW and space.is_pipe.sum() <= _WINDOW
+    def _sweep(self, trial: Trial, sweeps: float) -> Trial:
+        """Walk in one region after another, until each group has had about `sweeps` turns."""
+        space, random = self.space, self.random
+        whole = space.is_pipe.sum() <= _WINDOW
         stand_in, turns = None, 0
-        while turns < _SWEEPS * count and trial.states is not None and not self.budget.spent():
-            size = _WINDOW if trial.fault else int(random.integers(_REGION // 4, _REGION))
-            groups, window = self.regions.around(
-                trial, size, _WINDOW if whole or trial.fault else 250
-            )
-            turns += max(len(groups), 5) if not trial.fault else max(len(groups) // 2, 5)
-            try:
-                if stand_in is None or not whole:
+        while turns < sweeps * space.group_count and trial.states and not self.budget.spent():
+            size = int(random.integers(_REGION // 4, _REGION))
+            reach = int(random.choice((1, 1, 2, 3)))
+            if trial.fault and space.group_count > size:
+                # A fault is mended most cheaply with many pipes to choose from.
+                size, reach = _WINDOW if whole else 2 * size, 1 + (space.group_count < _REGION)
+            groups, window = self.regions.around(trial, size, _WINDOW if whole else _WINDOW // 2)
+            turns += min(len(groups), _REGION)
+            if stand_in is None or not whole:
+                try:
                     stand_in = StandIn(space, self.hydraulics, trial, window)
-            except (RuntimeError, ValueError):  # a singular matrix
-                break
-            steps = _STEPS_PER_GROUP * min(max(len(groups), 15), 80)
-            walk = Walk(space, stand_in, trial, groups, int(random.choice((1, 1, 2, 3))))
+                except (RuntimeError, ValueError):  # a singular matrix
+                    break
+            steps = _STEPS_PER_GROUP * min(max(len(groups), 15), _REGION)
+            walk = Walk(space, stand_in, trial, groups, reach)
             for design in walk.run(steps, random, self.budget)[:-4:-1]:
                 checked = self._try(design)
                 if checked.beats(trial):

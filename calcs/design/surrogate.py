@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack, qr
-from scipy.sparse import hstack
 from scipy.sparse.linalg import splu
 
-from calcs.design.equations import lift_effects, linear_equations, link_effects
+from calcs.design.equations import linear_equations
 from calcs.design.hydraulics import Hydraulics
 from calcs.design.space import Space, State
 from calcs.network.arrays import Floats, Indices
@@ -92,8 +91,10 @@ class Surrogate:
         )
 
         count = len(window)
-        sources = hstack([link_effects(space, window, np.ones(count)), lift_effects(space)])
-        answers = splu(linear_equations(space, opened, slope)).solve(sources.toarray())
+        sources = np.zeros((space.link_count + space.node_count, count + len(space.lift_links)))
+        sources[window, self._places] = 1.0
+        sources[space.lift_links, np.arange(count, sources.shape[1])] = -1.0
+        answers = splu(linear_equations(space, opened, slope).tocsc()).solve(sources)
         self.response = np.ascontiguousarray(answers[:, :count])
         self.by_lift = answers[:, count:]
         self._flow_by_lift = self.by_lift[window]
@@ -147,11 +148,11 @@ class Surrogate:
         """How some rows of `response` move for 1 m more loss in each of `pipes`, and the flow that
         each pipe then sheds; and how they move, beyond `by_lift`, for 1 m more of each lift.
         """
-        stiffened = response * self._stiffening
-        direct, by_lift = response[:, pipes], stiffened @ self._flow_by_lift
+        direct = response[:, pipes]
+        by_lift = response @ (self._stiffening[:, None] * self._flow_by_lift)
         if not len(self._loops):
             return direct, np.zeros(len(pipes)), by_lift
-        through_loops = stiffened @ self._u
+        through_loops = response @ (self._stiffening[:, None] * self._u)
         loops = lapack.dgetrs(*self._factors, self._v[:, pipes])[0]
         if by_lift.size:
             pushed = (self._v * self._stiffening) @ self._flow_by_lift

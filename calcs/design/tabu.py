@@ -181,7 +181,7 @@ class Walk:
         found: list[Design] = []
         best, spent, penalties = (np.inf, np.inf), 0.0, np.empty(0)
         for step in range(steps):
-            if step % 16 == 15 and budget.spent():
+            if step % 4 == 3 and budget.spent():
                 break
             moves = self._moves()
             prices, faults, lifts, energy = self._predict(moves)
