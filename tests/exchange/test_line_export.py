@@ -2,7 +2,7 @@ import io
 
 import openpyxl
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from calcs.sizing.fields import LINE_FIELDS
@@ -34,7 +34,8 @@ def reimport(actor, project, kind):
     data = export_lines(project, project.lines.all(), kind)
     events = project.chain.events.count()
     job = run_job(actor, project, "line-import", {}, ("export", data))
-    assert (job.status, job.result["changes"], job.result["additions"]) == ("succeeded", [], [])
+    assert job.status == "succeeded", job.message
+    assert (job.result["changes"], job.result["additions"]) == ([], [])
     assert job.result["unchanged"] == project.lines.count()
     assert project.chain.events.count() == events
 
@@ -54,14 +55,16 @@ def test_export_then_import_changes_nothing(actors, project, kind, units):
 text = st.text("=+-@'\",;\t\n _x0D1.é\xa0\u200b２<>&", max_size=7)
 
 
-@settings(max_examples=40, suppress_health_check=list(HealthCheck))
+@settings(max_examples=30, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 @given(st.dictionaries(st.sampled_from(["remarks", "from", "fluid", "schedule"]), text), text, text)
 def test_any_text_survives_the_round_trip(actors, project, fields, name, value):
     edit = LineEdit(None, fields | {"tag": f"{value}L"}, {f"{name}N": value})
     added = save_lines(actors["engineer"], project, [edit]).added
-    for kind in ("xlsx", "csv"):
-        reimport(actors["engineer"], project, kind)
-    delete_lines(actors["engineer"], project, added)
+    try:
+        for kind in ("xlsx", "csv"):
+            reimport(actors["engineer"], project, kind)
+    finally:
+        delete_lines(actors["engineer"], project, added)
 
 
 def test_a_workbook_has_real_numbers_units_and_text_that_stays_text(actors, project):

@@ -20,6 +20,7 @@ _HEADING = re.compile(
     r"end of|continued|holds?|prepared|checked|approved|printed|date|project)\b(?!-\w)"
     r"|[#*(\[]|\d\d?[.)](\s|$)|.*:$"
 )
+_APPENDIX = re.compile(r"(?i)(general )?(notes?|legend|abbreviations|revisions?( \w+)?|holds)\W*")
 _MOST_HEADERS = 100
 
 
@@ -127,11 +128,16 @@ def _set_aside_others(grid: Grid, block: Block, titles: set[str]) -> None:
     banners = {merge.top for merge in grid.merges if merge.right - merge.left >= 2}
     width = sum(column.has_heading for column in layout.columns)
     doubtful, shapes = {}, Counter[str]()
+    in_appendix = False
     for at in block.lines:
         row = grid.rows[at]
         tag, cells = tag_of(row, layout), filled(row)
         numbers = sum(is_number(cell_at(row, column)) for column in quantities)
-        if _is_summary(tag, cells, numbers) or _counts_columns(cells):
+        if shapes and len(cells) == 1 and _APPENDIX.fullmatch(str(cells[0])):
+            in_appendix = True
+        elif in_appendix and (numbers > 1 or ("9" in _shape(tag) and _shape(tag) in shapes)):
+            in_appendix = False
+        if in_appendix or _is_summary(tag, cells, numbers) or _counts_columns(cells):
             block.others.append(at)
         elif len(cells) > 1 and numbers and (not tag or cell_text(cells[0]) not in titles):
             shapes[_shape(tag)] += 1
@@ -155,7 +161,9 @@ def _set_aside_others(grid: Grid, block: Block, titles: set[str]) -> None:
 
 def _is_summary(tag: str, cells: list[Cell], numbers: int) -> bool:
     if tag:
-        return bool(_TOTAL.match(tag))
+        # "Total reflux" with a fluid beside it is a line.
+        words = sum(not is_number(cell) for cell in cells)
+        return bool(_TOTAL.match(tag)) and (words == 1 or bool(_TOTAL.fullmatch(tag.rstrip(":"))))
     is_labelled = any(isinstance(cell, str) and _TOTAL.match(cell) for cell in cells)
     return is_labelled or numbers == len(cells) == 1
 

@@ -30,6 +30,7 @@ _LOOKS_LIKE = {
     "pressure": "pressure",
     "temperature": "temperature",
     "class": "pipe_class",
+    "material": "pipe_class",
     "schedule": "schedule",
     "criteria": "criteria",
     "elevation": "rise",
@@ -169,7 +170,8 @@ def _best_columns(columns: list[Column], found: LineList, has_tag: bool) -> dict
         for column in all_columns:
             if column not in best:
                 column.use, column.unit = CUSTOM, ""
-        if rank >= STAND_IN or "equivalent" in words_of(best[0].header if best else ""):
+        is_weak = rank >= (3 if name == "tag" else STAND_IN)
+        if best and (is_weak or "equivalent" in words_of(best[0].header)):
             found.tell(
                 sentence(
                     f"{best[0]} is used as the {field.label.lower()}, for want of a better one"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.units.table import find_unit
+from pipesizer.exchange.linelist.columns import is_export
 from pipesizer.exchange.linelist.headings import Heading, is_group_name, understand
 from pipesizer.exchange.linelist.mapping import header_key
 from pipesizer.exchange.linelist.spellings import bare_unit, unit_for
@@ -81,10 +82,15 @@ class HeaderFinder:
 
     def around(self, anchor: int, highest: int = 0) -> Header:
         """The best header that includes the row `anchor` and starts no higher than `highest`."""
+        alone = self._header(anchor, anchor)
+        if is_export(alone.headings):
+            return alone
         tops, bottoms = [anchor], [anchor]
         while len(tops) < 3 and tops[-1] > highest and self._is_wording(tops[-1] - 1):
             tops.append(tops[-1] - 1)
         while len(bottoms) < 4 and self._is_wording(bottoms[-1] + 1):
+            if re.search(r"\d", self._tag_under(alone, bottoms[-1] + 1)):
+                break
             bottoms.append(bottoms[-1] + 1)
         spans = (self._header(top, bottom) for top in tops for bottom in bottoms)
         best = max(spans, key=lambda one: (one.score, one.top - one.bottom))
@@ -99,6 +105,13 @@ class HeaderFinder:
     def _is_wording(self, at: int) -> bool:
         return at < len(self._rows) and not any(map(is_number, self._rows[at]))
 
+    def _tag_under(self, header: Header, at: int) -> str:
+        return "".join(
+            cell_text(cell)
+            for heading, cell in zip(header.headings, self._rows[at], strict=False)
+            if (meaning := understand(heading)) and meaning.field == "tag"
+        )
+
     def _holds_groups(self, at: int) -> bool:
         cells = list(map(cell_text, filled(self._rows[at])))
         return any(map(is_group_name, cells)) and not any(cell.endswith(":") for cell in cells)
@@ -107,12 +120,7 @@ class HeaderFinder:
         """Whether the next row holds units or sub-headings, and so no line."""
         at = header.bottom + 1
         row = self._rows[at]
-        tags = [
-            column
-            for column, heading in enumerate(header.headings)
-            if (meaning := understand(heading)) and meaning.field == "tag"
-        ]
-        if any(column < len(row) and re.search(r"\w", cell_text(row[column])) for column in tags):
+        if re.search(r"\w", self._tag_under(header, at)):
             return False
         is_joined = any(merge.top < at for merge in self._merges.get(at, ()))
         return bool(any(row) and (is_joined or is_unit_row(row)))

@@ -162,6 +162,11 @@ def _look_up(words: Words, has_unit: bool) -> Meaning | None:
     if "vapour" in words and "pressure" in name:
         name |= {"vapour"}
     found = PHRASES.get(words - FILLER_OF_QUANTITIES) or PHRASES.get(name)
+    # "Length L" gives the symbol too.
+    spelt = PHRASES.get(name.difference(SYMBOLS))
+    if not found and spelt and all(SYMBOLS.get(word, spelt[0]) == spelt[0] for word in name):
+        # "Flow M lb/h" is in thousands.
+        found = spelt if "m" not in name or "mass" in name else None
     if len(name) == 1 and (field := SYMBOLS.get(min(name))) and (has_unit or words & QUALIFIERS):
         found = field, 1, ""
     if not found or not LINE_FIELDS[found[0]].measure:

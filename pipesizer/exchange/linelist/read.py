@@ -11,6 +11,7 @@ from pipesizer.exchange.linelist.columns import Layout, find_column, lay_out
 from pipesizer.exchange.linelist.decimals import DecimalMarks
 from pipesizer.exchange.linelist.findings import LineList, Question, Row, sentence, some
 from pipesizer.exchange.linelist.header import Header, HeaderFinder, filled
+from pipesizer.exchange.linelist.headings import understand
 from pipesizer.exchange.linelist.mapping import RENAMED, ListMapping, header_key
 from pipesizer.exchange.linelist.rows import LONGEST_TAG, BlockReader
 from pipesizer.exchange.tables.grid import MOST_ROWS, Grid, cell_text, too_many_rows
@@ -41,6 +42,7 @@ def read_line_list(
     for grid, finder, header in sheets:
         _read_sheet(grid, finder, header, given, remembered, found)
     _check_mapping(found, given)
+    _check_orientation(found)
     if not found.rows and not any(question.blocking for question in found.questions):
         raise InputError.at(
             "file", f"has a header in row {found.header_row}, but no lines under it"
@@ -166,6 +168,13 @@ def _report_block(grid: Grid, block: Block, found: LineList) -> None:
             "and one line in each row under it; head a column Line No, or map one to tag."
         )
         found.ask(Question("tag", message))
+
+
+def _check_orientation(found: LineList) -> None:
+    meanings = (understand((row.tag,)) for row in found.rows[:40] if row.typed is None)
+    fields = {meaning.field for meaning in meanings if meaning and meaning.rank < 2}
+    if len(fields & {"fluid", "flow", "density", "viscosity", "pressure", "temperature"}) > 2:
+        raise InputError.at("file", "has a line in each column; transpose it, to one in each row")
 
 
 def _check_mapping(found: LineList, given: ListMapping) -> None:

@@ -74,7 +74,8 @@ _NAMES = {
     "pipe tag, pipe id, pipe line no, full line no, complete line no;"
     "tag, tag no, line name, line reference, line identification, pipe name, line code, "
     "line label, tag id, tag name;"
-    "line; pipe, segment, segment id, segment no, stream, stream no, stream id, designation;"
+    "line; pipe, segment, segment id, segment no, stream, stream no, stream id, stream name, "
+    "designation;"
     "id, name, no, item, item no, reference",
     "service": "service, service description, service name; description, duty",
     "from": "from, from equipment, from location, from tag, from node, from equipment no, start",
@@ -108,7 +109,7 @@ _NAMES = {
     "spec code, class code, rohrklasse; rating, pressure class, pressure rating, flange rating, "
     "flange class, class rating, ansi class, asme class, ansi rating",
     "schedule": "schedule, schedule no, wall schedule, schedule thickness, schedule thk",
-    "criteria": "criteria, criteria set, sizing criteria, criteria name",
+    "criteria": "criteria, criteria set, sizing criteria, velocity criteria, criteria name",
     "current_size": "size, present size, current size, existing size, installed size, nps, dn, nb, "
     "nominal size, nominal diameter, nominal bore, size nps, size dn, size nb, current nps, "
     "present nps, existing nps, nennweite; diameter",
@@ -145,7 +146,7 @@ MODIFIERS = frozenset(["gauge", "absolute", "standard", "liquid", "vapour", "gas
 FILLER_OF_TEXT = frozenset(["line", "pipe", "process", "general", "identification", "route"])
 FILLER_OF_QUANTITIES = _words(
     "line pipe process fluid stream total estimated actual inlet upstream flowing average avg "
-    "mean nominal mixture bulk required properties physical service internal"
+    "mean nominal mixture bulk required properties physical service internal sizing"
 )
 # Under these, Class, Size or Temperature is that of something other than the line.
 OTHER_SUBJECTS = _words(

@@ -21,6 +21,7 @@ from pipesizer.exchange.workbook import FORMULA_START
 
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]+', re.IGNORECASE)
+_QUOTED_ROW = re.compile(r'^"((?:[^"\r\n]|"")*+)"[;,\t]*+(?=\r|$)', re.MULTILINE)
 _SAMPLE = 100_000
 _LONGEST_ROW = 1_000_000
 
@@ -33,6 +34,11 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
         raise refusal("is not a table; save it as CSV, XLSX, XLS or ODS")
     if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head|body)", start, re.IGNORECASE):
         raise refusal("is HTML or XML; open it in a spreadsheet program and save it as XLSX")
+    first_rows = start.splitlines()[:50]
+    if len(first_rows) > 1 and all(map(_QUOTED_ROW.fullmatch, first_rows)):
+        # A spreadsheet opened it with the wrong separator, and saved each row as one cell.
+        text = _QUOTED_ROW.sub(lambda row: row[1].replace('""', '"'), text)
+        start = text[:_SAMPLE]
     if (declared := _DECLARED.match(text)) and declared[1] not in '"\r':
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -72,8 +78,10 @@ def _rows(text: str, separator: str) -> list[list[Cell]]:
     cell = lru_cache(maxsize=50_000)(_cell)
     rows: list[list[Cell]] = []
     width = empty = 0
+    quote = "'" if re.match(rf"'[^'\n]+'{re.escape(separator)} ?'", text) else '"'
+    reader = csv.reader(_lines(text), delimiter=separator, quotechar=quote, skipinitialspace=True)
     try:
-        for row in csv.reader(_lines(text), delimiter=separator, skipinitialspace=True):
+        for row in reader:
             if not any(row):
                 # Spreadsheets may write a million empty rows after the last real one.
                 empty += 1
@@ -109,7 +117,7 @@ def _check_quotes(value: str, separator: str, width: int, row: int) -> None:
 
 def _cell(value: str) -> str:
     text = clean_text(value)
-    if text[:1] == "'" and FORMULA_START.match(text):
+    if value[:1] == "'" and FORMULA_START.match(value):
         return text[1:].strip()
     # ="0012" is how some programs stop a spreadsheet from changing a value.
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text

@@ -6,7 +6,7 @@ also shows errors as empty cells and knows no formats, so those are collected he
 
 import posixpath
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from xml.parsers import expat
@@ -14,7 +14,9 @@ from zipfile import ZipFile
 
 from calcs.units.table import find_unit
 from pipesizer.exchange.tables.grid import (
+    HEADING_ROWS,
     MOST_CELLS,
+    MOST_ROWS,
     Merge,
     check_extent,
     check_sheet_count,
@@ -24,6 +26,9 @@ from pipesizer.exchange.tables.grid import (
 
 Attributes = dict[str, str]
 NOT_CALCULATED = "#formula with no saved value"
+_CHUNK = 2**20
+_DEEPEST = 10_000
+_MOST_STYLES = 100_000
 
 
 @dataclass
@@ -53,18 +58,33 @@ class _Surveyor:
         start: Callable[[str, Attributes], None],
         text: Callable[[str], None] | None = None,
     ) -> None:
-        def refuse_entities(*_: object) -> None:
+        def refuse_oddity(*_: object) -> None:
             raise refusal("is damaged: it holds XML that no spreadsheet program writes")
 
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.CharacterDataHandler = start, text
+        parser.StartDoctypeDeclHandler = refuse_oddity
+        given = depth = 0
+        for chunk in self._chunks(part):
+            parser.Parse(chunk)
+            given += len(chunk)
+            depth += chunk.count(b"<") - 2 * chunk.count(b"</") - chunk.count(b"/>")
+            # The parser holds every open element, and the whole of an unfinished tag.
+            if depth > _DEEPEST or given - parser.CurrentByteIndex > 8 * _CHUNK:
+                refuse_oddity()
+        if given:
+            parser.Parse(b"", True)
+
+    def _chunks(self, part: str) -> Iterator[bytes]:
         if part.lower() in self._parts:
-            parser = expat.ParserCreate()
-            parser.buffer_text = True
-            parser.StartElementHandler, parser.CharacterDataHandler = start, text
-            parser.StartDoctypeDeclHandler = refuse_entities
             with self._archive.open(self._parts[part.lower()]) as stream:
-                while chunk := stream.read(2**20):
-                    parser.Parse(chunk)
-                parser.Parse(b"", True)
+                while chunk := stream.read(_CHUNK):
+                    yield chunk
+
+    def _hide_row(self) -> None:
+        if self._row <= MOST_ROWS + HEADING_ROWS:
+            self._sheet.hidden_rows.add(self._row - 1)
 
     def _begin_sheet(self, name: str) -> None:
         if name in self.sheets:
@@ -107,14 +127,25 @@ def number_pattern(code: str) -> str:
 
 class XlsxSurveyor(_Surveyor):
     def run(self) -> dict[str, Survey]:
+        sheets = self._sheet_parts()
+        for _, part in sheets:
+            self._glance(part)
         self._read_styles()
         self._read_strings()
-        for name, part in self._sheet_parts():
+        for name, part in sheets:
             self._begin_sheet(name)
             self._cell: Attributes = {}
             self._element = ""
             self._parse(part, self._start, self._text)
         return self.sheets
+
+    def _glance(self, part: str) -> None:
+        """Refuse too many rows without the wait of parsing those within the limit."""
+        for chunk in self._chunks(part):
+            last_value = max(chunk.rfind(b"</v>"), chunk.rfind(b"</is>"), 0)
+            start = chunk.rfind(b'<row r="', 0, last_value)
+            if start >= 0 and (number := re.match(rb"\d+", chunk[start + 8 : start + 20])):
+                check_extent(int(number[0]), 0)
 
     def _sheet_parts(self) -> list[tuple[str, str]]:
         targets: dict[str, str] = {}
@@ -142,6 +173,8 @@ class XlsxSurveyor(_Surveyor):
         def start(name: str, attributes: Attributes) -> None:
             nonlocal section
             name = _local(name)
+            if max(len(patterns), len(fonts), len(styles)) > _MOST_STYLES:
+                raise ValueError("styles")
             if name in ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs"):
                 section = name
             elif (section, name) == ("numFmts", "numFmt"):
@@ -198,7 +231,7 @@ class XlsxSurveyor(_Surveyor):
         elif name == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
             if attributes.get("hidden") in ("1", "true"):
-                self._sheet.hidden_rows.add(self._row - 1)
+                self._hide_row()
         elif name == "f" and self._cell.get("t") != "str":
             self._reach(self._row, self._column)
             self._sheet.texts[self._place] = NOT_CALCULATED
@@ -223,11 +256,20 @@ class XlsxSurveyor(_Surveyor):
 
 class OdsSurveyor(_Surveyor):
     def run(self) -> dict[str, Survey]:
+        self._glance()
         self._row_repeats = self._copies = 1
         self._parse(
             "content.xml", self._start, lambda data: self._count_text(len(data) * self._copies)
         )
         return self.sheets
+
+    def _glance(self) -> None:
+        rows = 0
+        for chunk in self._chunks("content.xml"):
+            *ended, last = chunk.split(b"</table:table>")
+            rows = (0 if ended else rows) + last.count(b"</table:table-row>")
+            if b"office:value" in last:
+                check_extent(rows - HEADING_ROWS, 0)
 
     def _start(self, name: str, attributes: Attributes) -> None:
         if name == "table:table":
@@ -236,7 +278,7 @@ class OdsSurveyor(_Surveyor):
             self._row_repeats = _count(attributes, "table:number-rows-repeated")
             self._row, self._column = self._row + self._row_repeats, 0
             if attributes.get("table:visibility") in ("collapse", "filter"):
-                self._sheet.hidden_rows.add(self._row - 1)
+                self._hide_row()
         elif name in ("table:table-cell", "table:covered-table-cell"):
             self._start_cell(attributes)
         elif name == "text:s":
@@ -247,7 +289,7 @@ class OdsSurveyor(_Surveyor):
         top, left = self._row - self._row_repeats, self._column
         self._column += repeats
         self._copies = 1
-        if any(key.startswith("office:") or key == "table:formula" for key in attributes):
+        if any(key.startswith(("office:", "calcext:", "table:formula")) for key in attributes):
             self._reach(self._row, self._column)
             self._copies = repeats * self._row_repeats
             self._count_text(len(attributes.get("office:string-value", "")) * self._copies)
@@ -257,7 +299,7 @@ class OdsSurveyor(_Surveyor):
             self._sheet.texts[top, left] = NOT_CALCULATED
         down = _count(attributes, "table:number-rows-spanned")
         across = _count(attributes, "table:number-columns-spanned")
-        if down * across > 1:
+        if down * across > 1 and top < self._sheet.rows and left < self._sheet.columns:
             self._sheet.merges.append(Merge(top, left, top + down - 1, left + across - 1))
 
 

@@ -100,6 +100,8 @@ def _start(
 
 def _tell_outcome(request: Request, result: dict[str, Any]) -> None:
     advice = " Press Size to size them." if result["added"] or result["changed"] else ""
+    # A browser may ask for this address again before it has shown the notice.
+    list(messages.get_messages(request))
     messages.success(request, result["summary"] + advice)
     if rows := [str(one["row"]) for one in result["problems"] if one["status"] == "left out"]:
         messages.warning(request, f"These rows could not be imported: {some(rows)}.")

@@ -100,6 +100,7 @@ def test_quantities_and_their_units(field, dimension, headers):
         "Flow (lbs)",
         "Flow (m/s)",
         "Flow x1000 kg/h",
+        "Flow M lb/hr",
         "Flow (10^3 kg/h)",
         "Flow (normal m3/h)",
         "Flow @ 15°C (m3/h)",

@@ -54,6 +54,9 @@ def test_a_lone_design_group_is_not_taken_for_operating_conditions():
         "Line,Fluid,Flow,Unit,Length,Length unit\nL-1,Oil,10,m3/h,100,m",
         "| Line | Fluid | Flow m3/h | Length m |\n|---|---|---|---|\n| L-1 | Oil | 10 | 100 |",
         "# exported today\n,,Line,Fluid,Flow m3/h,Length m,,\n,,L-1,Oil,10,100,,\n,,,,,,,",
+        '"Line,Fluid,""Flow, m3/h"",Length m"\r\n"L-1,Oil,10,100"\r\n',
+        "'Line','Fluid','Flow m3/h','Length m'\n'L-1','Oil',10,100",
+        "Line,Fluid,Flow rate Q (m3/h),Length L (m)\nL-1,Oil,10,100\nLegend\nA,x,2026-01-02,y",
         "Item,Line No,Fluid,Flow m3/h,Length m\n1,2,3,4,5\n1,L-1,Oil,10,100",
     ],
 )
@@ -80,6 +83,16 @@ def test_rows_that_hold_no_line_are_passed_over_and_listed():
     assert values(found, "tag") == ["L-1", "L-2", "L-3", "X9"]
     assert len(found.skipped) == len(others) + 1
     assert found.skipped[0] == "Row 4: AREA 100"
+
+
+def test_a_line_may_have_a_name_for_a_number():
+    names = ["Suction", "Unit 2 feed", "Total reflux"]
+    assert values(read(as_csv([HEADER, *map(line, names)])), "tag") == names
+
+
+def test_a_transposed_list_is_refused():
+    with pytest.raises(InputError, match="a line in each column"):
+        read("Line No,L-1\nFluid,Oil\nFlow (m3/h),5\nDensity (kg/m3),900")
 
 
 def test_a_later_header_may_change_the_units_and_the_order():

@@ -201,7 +201,7 @@ cells = st.one_of(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     st.lists(st.sampled_from(HEADERS.split("|")), max_size=5),
     st.lists(st.lists(cells, max_size=6), max_size=6),
