@@ -83,6 +83,11 @@ class _Resolver:
                 f"No roughness is given for {listed('pipe', ids)}: commercial steel (0.046 mm) "
                 "is assumed."
             )
+        if tags := self.pipes.at_present_size:
+            assumptions.append(
+                f"The present size of {listed('line', tags)} is used, for want of a sizing that "
+                "is up to date."
+            )
         emitters = Emitters(exponent=network.emitter_exponent, backflow=network.emitter_backflow)
         return ResolvedNetwork(
             fluid=self.fluid,

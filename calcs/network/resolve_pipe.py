@@ -22,6 +22,7 @@ class PipeResolver:
         self.network, self.context = network, context
         self.sources: dict[str, str] = {}
         self.assumed_steel: list[str] = []
+        self.at_present_size: list[str] = []
 
     def fill(self, row: ResolvedLink, pipe: PipeLink) -> None:
         """Errors name the pipe's own keys."""
@@ -124,7 +125,10 @@ class PipeResolver:
             if found["length"] is None:
                 raise InputError.at("length", f"is required, as line '{tag}' has none")
         if pipe.nps is None and pipe.inner_diameter is None:
-            found["nps"] = size("adopted_size") or line.nps or size("current_size")
+            found["nps"] = size("adopted_size") or line.nps
+            if found["nps"] is None and (present := size("current_size")):
+                found["nps"] = present
+                self.at_present_size.append(tag)
             if found["nps"] is None:
                 raise InputError.at(
                     "line", f"line '{tag}' has no size yet; size it, or give an nps"

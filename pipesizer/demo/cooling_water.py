@@ -90,10 +90,10 @@ def _definition() -> Json:
         _cooler("E-107", 6, 200),
         _cooler("E-106", 3, 45),
         _link("pcv", "TV-102", "E-102 out", "TV-102 out", inner_diameter="200 mm")
-        | {"k": 2.5, "opening": 70},
+        | {"k": 2.5, "opening": 50},
         _link("fcv", "FV-107", "E-107 out", "FV-107 out", inner_diameter="150 mm")
         | {"k": 3, "flow": "155 m3/h"},
-        _link("tcv", "HV-106", "E-106 out", "HV-106 out", inner_diameter="80 mm", throttled_k=22),
+        _link("tcv", "HV-106", "E-106 out", "HV-106 out", inner_diameter="80 mm", throttled_k=18),
         _link("psv", "PV-201", "Riser", "T-201 sprays", inner_diameter="300 mm")
         | {"k": 1, "pressure": "1.6 barg"},
     ]

@@ -9,11 +9,14 @@ from typing import Any, Literal
 from calcs.errors import InputError
 from calcs.hydraulics.fittings import FittingInput, parse_fittings
 from calcs.model import unknown_name, validate
+from calcs.sizing.cells import parse_size
 from calcs.units.display import MEASURES, Display
 from calcs.units.parse import QuantityError, parse_quantity, split_number
 from calcs.units.table import find_unit
 
-Kind = Literal["text", "number", "setting", "quantity", "choice", "boolean", "fittings", "points"]
+Kind = Literal[
+    "text", "number", "setting", "size", "quantity", "choice", "boolean", "fittings", "points"
+]
 NO_FITTINGS = "none"
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 _ANGLE = re.compile(r"\bangle (\d+(?:\.\d+)?) deg\b", re.IGNORECASE)
@@ -79,6 +82,8 @@ class Column:
                         return number
                 if self.kind == "number":
                     raise InputError.at("", f"must be a plain number, but is '{text[:40]}'")
+            case "size":
+                return _read_size(text)
             case "boolean":
                 if text.lower() not in (*_YES, *_NO):
                     raise InputError.at("", f"must be yes or no, but is '{text[:40]}'")
@@ -132,6 +137,18 @@ class Column:
             part.key: part.read(half.strip(), own.strip())
             for part, half, own in zip(self.parts, halves, units, strict=False)
         }
+
+
+def _read_size(text: str) -> float:
+    try:
+        size = parse_size(text)
+    except QuantityError as error:
+        raise InputError.at("", str(error)) from None
+    if size.nps is None or size.warning:
+        raise InputError.at(
+            "", f"'{text[:40]}' is not plainly one size; write it as in 1.5 or DN40"
+        )
+    return size.nps
 
 
 def _fitting_text(given: Any) -> str:

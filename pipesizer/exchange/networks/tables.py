@@ -154,7 +154,7 @@ _PIPES = Table(
         _BORE,
         _quantity("roughness", "Roughness", "diameter"),
         Column("pipe_class", "Pipe class", offers="classes", aliases=("class",)),
-        Column("nps", "NPS", "setting"),
+        Column("nps", "NPS", "size"),
         Column("schedule", "Schedule", rare=True),
         _number("hazen_williams_c", "Hazen-Williams C", rare=True),
         _number("manning_n", "Manning's n", rare=True),

@@ -30,7 +30,7 @@ def network(request: Request, pk: int) -> HttpResponse:
         method = Section("Method", [Facts(method_facts(resolved, result, display))])
         context |= {
             "diagram": diagram(given, result_layers(result, display), result),
-            "summary": Report(headline(resolved, result, display), [], result.warnings),
+            "summary": Report(headline(resolved, result, display), []),
             "details": Report([], [method], assumptions=result.assumptions),
         }
     else:

@@ -350,9 +350,20 @@ class Diagram {
     }
   }
 
+  // The corners around a node, starting with the one furthest from its links.
+  freeCorners(node) {
+    const { from, to } = this.links;
+    const ways = this.linksInView.filter((link) => from[link] === node || to[link] === node).map((link) => {
+      const { ux, uy } = this.middle(link);
+      return from[link] === node ? [ux, uy] : [-ux, -uy];
+    });
+    const crowding = ([across, down]) => Math.max(1.05, ...ways.map(([ux, uy]) => across * ux + down * uy));
+    return [[1, -1], [-1, -1], [1, 1], [-1, 1]].sort((one, other) => crowding(one) - crowding(other));
+  }
+
   // Once few enough are in view; a label that would cover another is left out.
   drawLabels() {
-    if (this.linksInView.length > MOST_LABELS) return;
+    if (Math.max(this.linksInView.length, this.nodesInView.length) > MOST_LABELS) return;
     const { pen, layer } = this, taken = new Set();
     const [ids, values] = ["ids", "values"].map((name) => this.find(`[data-show="${name}"]`).checked);
     Object.assign(pen, { font: "11.5px system-ui, sans-serif", textBaseline: "middle", lineJoin: "round", lineWidth: 3, strokeStyle: "#fff" });
@@ -384,7 +395,7 @@ class Diagram {
     const labelNodes = () => {
       for (const node of this.nodesInView) {
         if (onLinks && !this.nodes.type[node] && layer.nodes?.[node] == null) continue;
-        write(this.nodes.id[node], layer?.nodes?.[node], this.x[node], this.y[node], [[1, -1], [-1, -1], [1, 1], [-1, 1]], INK);
+        write(this.nodes.id[node], layer?.nodes?.[node], this.x[node], this.y[node], this.freeCorners(node), INK);
       }
     };
     const labelLinks = () => {
