@@ -124,14 +124,16 @@ def _print_table(lines: list[dict[str, Any]], display: "Display") -> None:
         "velocity_m_s": "velocity",
         "gradient_pa_m": "gradient",
     }
+    is_once = any("once" in line.get("cost_per", "") for line in lines)
+    money = display.currency + ("" if is_once else "/yr")
     table = [
-        ["Line", "Status", "NPS", "Bore", "Velocity", "Gradient", "Yearly cost", "Governed by"],
-        ["", "", "", *map(display.unit, measures.values()), display.currency, ""],
+        ["Line", "Status", "NPS", "Bore", "Velocity", "Gradient", "Cost", "Governed by"],
+        ["", "", "", *map(display.unit, measures.values()), money, ""],
     ]
     for line in lines:
         cells = [""] * 6
         if line["status"] == "sized":
-            per = "/m" if "m" in line["cost_per"] else ""
+            per = "/m" if "metre" in line["cost_per"] else ""
             cells = [
                 f"{line['nps']:g}",
                 *(display.number(line[key], measure) for key, measure in measures.items()),

@@ -94,7 +94,7 @@ def _match(project: Project, found: LineList) -> Plan:
     line_ids: list[int | None] = [None] * len(found.rows)
     keys: tuple[Callable[[str, str], str], ...] = (
         lambda tag, size: tag,
-        lambda tag, size: plain_tag(tag),
+        lambda tag, size: plain_tag(clean_text(tag)),
         line_key,
     )
     for key_of in keys:

@@ -26,8 +26,8 @@ _RESULTS = (
     ("velocity_m_s", "Velocity", "velocity"),
     ("gradient_pa_m", "Friction gradient", "gradient"),
     ("pressure_drop_pa", "Pressure drop", "pressure"),
-    ("annual_cost", "Yearly cost ({currency})", None),
-    ("annual_saving", "Yearly saving ({currency})", None),
+    ("annual_cost", "Cost ({currency})", None),
+    ("annual_saving", "Saving ({currency})", None),
     ("cost_per", "Costs are per", None),
     ("governing", "Governed by", None),
 )

@@ -85,6 +85,7 @@ def read_xls(data: bytes) -> list[Grid]:
 
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise refusal(_LOCKED)
+    _check_short_sectors(data)
     try:
         book = xlrd.open_workbook(
             file_contents=data,
@@ -108,6 +109,25 @@ def read_xls(data: bytes) -> list[Grid]:
         grids.append(grid)
         book.unload_sheet(index)
     return grids
+
+
+def _check_short_sectors(data: bytes) -> None:
+    """xlrd would follow a damaged chain of them round and round."""
+    from xlrd.compdoc import CompDoc
+
+    container = CompDoc(data, logfile=io.StringIO())
+    links = container.SSAT
+    for entry in container.dirlist:
+        if (
+            entry.name.lower() in ("workbook", "book")
+            and entry.tot_size < container.min_size_std_stream
+        ):
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("a chain of sectors is a loop")
+                seen.add(sector)
+                sector = links[sector]
 
 
 def _xls_grid(book: Any, sheet: Any) -> Grid:

@@ -54,6 +54,8 @@ def test_units_of_the_trade(text, dimensions, value, dimension):
         ("1,5 bar", POINT_PRESSURE, "ambiguous"),
         ("1 250 m", LENGTH, "ambiguous"),
         ("11/2 in", LENGTH, "proper fraction"),
+        ("40/60 °C", ("temperature",), "two values"),
+        ("3/4 barg", POINT_PRESSURE, "two values"),
         ("5 kg/h", LENGTH, "unit of mass flow"),
         ("5 furlongs", LENGTH, "no known unit"),
         ("5 mPa", POINT_PRESSURE, "no known unit"),
