@@ -52,6 +52,11 @@ def unknown_name(what: str, name: str, known: Iterable[str]) -> str:
 
 
 def _problem(details: ErrorDetails, data: object) -> Problem:
+    if details["type"] in ("union_tag_not_found", "union_tag_invalid"):
+        context = details["ctx"]
+        place = _typed_path([*details["loc"], context["discriminator"].strip("'")], data, True)
+        choices = context.get("expected_tags")
+        return Problem(place, f"must be one of {choices}" if choices else "is required")
     message = _PLAIN_WORDS.get(details["type"]) or details["msg"]
     message = message.removeprefix("Value error, ").replace("Input should", "must")
     return Problem(_typed_path(details["loc"], data, details["type"] == "missing"), message)

@@ -3,6 +3,12 @@
 import os
 from typing import Any
 
+from django.core.exceptions import ImproperlyConfigured
+
+_RATE = os.environ.get("PIPESIZER_API_REQUESTS_PER_MINUTE") or "6000"
+if not _RATE.isdecimal():
+    raise ImproperlyConfigured("PIPESIZER_API_REQUESTS_PER_MINUTE must be a whole number.")
+
 REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["pipesizer.api.protocol.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["pipesizer.api.protocol.TokenAllows"],
@@ -11,9 +17,7 @@ REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "pipesizer.api.protocol.OneFormat",
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
-    "DEFAULT_THROTTLE_RATES": {
-        "user": f"{int(os.environ.get('PIPESIZER_API_REQUESTS_PER_MINUTE') or 6000)}/minute"
-    },
+    "DEFAULT_THROTTLE_RATES": {"user": f"{_RATE}/minute"},
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "pipesizer.api.errors.error_response",
 }

@@ -10,6 +10,7 @@ _RESOURCES = (
     "jobs",
     "calculators",
     "calculations",
+    "networks",
     "records",
     "issues",
     "events",

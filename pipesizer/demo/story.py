@@ -10,6 +10,7 @@ from pipesizer.changes.lines import LineEdit, save_lines
 from pipesizer.changes.projects import create_project, set_member
 from pipesizer.changes.revisions import compute_drafts, seal_drafts
 from pipesizer.changes.signatures import sign_issue, sign_records
+from pipesizer.demo.cooling_water import add_cooling_water
 from pipesizer.projects.models import Project, Role
 
 CODE = "DEMO"
@@ -31,6 +32,7 @@ def build_project(team: dict[Role, Actor]) -> None:
 
     rows = csv.DictReader(_FILES.joinpath("lines.csv").read_text("utf-8").splitlines())
     save_lines(engineer, project, [LineEdit(None, row) for row in rows], "First line list")
+    add_cooling_water(engineer, project)
     _calculate(engineer, project)
     _sign(team[Role.CHECKER], project, "checked", ("P-", "CW-", "FG-", "CA-", "SW-"))
     issue_line_list(engineer, project, "A", "Issued for review")

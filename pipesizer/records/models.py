@@ -105,6 +105,11 @@ class Calculation(models.Model):
     def stale(self) -> bool:
         return self.revision > 0 and not self.retired and not self.up_to_date
 
+    @property
+    def messages(self) -> list[str]:
+        """Why it has no result, or else that result's warnings."""
+        return list((self.failure or self.summary or {}).get("messages", []))
+
     def latest(self) -> "Record | None":
         return self.records.with_state().filter(revision=self.revision).first()
 

@@ -97,7 +97,7 @@ def _calculation(one: models.Calculation) -> Calculation:
         input=one.input,
         version=one.version,
         status=Status(one.status),
-        messages=(one.failure or one.summary or {}).get("messages", []),
+        messages=one.messages,
         stale=one.stale,
         retired=one.retired,
         revision=one.revision,
