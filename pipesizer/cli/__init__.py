@@ -7,22 +7,23 @@ import click
 
 from calcs.errors import CalculationError, InputError, NoSolutionError
 
-_COMMANDS = (
-    "serve",
-    "worker",
-    "sweep",
-    "migrate",
-    "user",
-    "token",
-    "size",
-    "calc",
-    "network",
-    "design",
-    "validate",
-    "verify",
-    "backup",
-    "restore",
-)
+# The summaries are here so that `--help` need not import the commands.
+_COMMANDS = {
+    "serve": "Run the portal, the API and a worker.",
+    "worker": "Run workers, for a team installation.",
+    "sweep": "Requeue lost jobs, for a team installation.",
+    "migrate": "Create the database, or upgrade it.",
+    "user": "Add users and set passwords.",
+    "token": "Make API tokens.",
+    "size": "Size a line list.",
+    "calc": "Run one calculation, from JSON to JSON.",
+    "network": "Solve a network.",
+    "design": "Find a network's least-cost sizes.",
+    "validate": "Compare the worked cases with their published answers.",
+    "verify": "Check the audit chain and replay records.",
+    "backup": "Write the whole installation to a file.",
+    "restore": "Read a backup into this installation.",
+}
 
 
 class _Commands(click.Group):
@@ -33,6 +34,10 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"{__name__}.{cmd_name}").command if cmd_name in _COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

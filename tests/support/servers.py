@@ -1,4 +1,4 @@
-"""Real Pipesizer processes on loopback."""
+"""Real Pipesizer processes on loopback. The load benchmark uses this too, so it is typed."""
 
 import os
 import socket
@@ -7,40 +7,50 @@ import sys
 import time
 import urllib.error
 import urllib.request
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "pipesizer"]
 
+Environment = dict[str, str]
 
-def free_port():
+
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+        return int(probe.getsockname()[1])
 
 
-def environment(data_dir, **settings):
+def environment(data_dir: Path, **settings: str) -> Environment:
     """The environment of a fresh installation in `data_dir`."""
     ours = ("PIPESIZER_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
     return kept | {"PYTHONPATH": str(ROOT), "PIPESIZER_DATA_DIR": str(data_dir)} | settings
 
 
-def pipesizer(env, *arguments, stdin="", check=True):
+def pipesizer(
+    env: Environment,
+    *arguments: object,
+    stdin: str = "",
+    check: bool = True,
+    command: Sequence[str] = COMMAND,
+) -> subprocess.CompletedProcess[str]:
     done = subprocess.run(
-        [*COMMAND, *map(str, arguments)],
+        [*command, *map(str, arguments)],
         env=env,
         input=stdin,
         capture_output=True,
         encoding="utf-8",
-        timeout=300,
+        timeout=600,
     )
-    assert not check or done.returncode == 0, done.stderr
+    assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
 
 
-def wait_for(condition, what, seconds=120):
+def wait_for(condition: Callable[[], Any], what: str, seconds: float = 240) -> Any:
     """The first truthy value of `condition()`."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -50,41 +60,49 @@ def wait_for(condition, what, seconds=120):
 
 
 @contextmanager
-def process(env, log, *arguments, command=COMMAND):
+def process(
+    env: Environment, log: Path, *arguments: object, command: Sequence[str] = COMMAND
+) -> Iterator[Any]:
     """Runs until the block ends, with all output appended to the file `log`."""
-    with Path(log).open("a") as output:
+    with log.open("a") as output:
         running = subprocess.Popen(
-            [*command, *map(str, arguments)],
-            env=env,
-            cwd=Path(log).parent,
-            stdout=output,
-            stderr=output,
+            [*command, *map(str, arguments)], env=env, cwd=log.parent, stdout=output, stderr=output
         )
         try:
             yield running
         finally:
             running.terminate()
             with suppress(subprocess.TimeoutExpired):
-                running.wait(10)
+                running.wait(20)
             running.kill()
             running.wait()
 
 
 @contextmanager
-def serving(env, log, *arguments, port=None, command=COMMAND):
+def serving(
+    env: Environment,
+    log: Path,
+    *arguments: object,
+    port: int | None = None,
+    command: Sequence[str] = COMMAND,
+) -> Iterator[Any]:
     """`pipesizer serve`, once it answers. The process has an `address`."""
     port = port or free_port()
     with process(env, log, "serve", "--port", port, *arguments, command=command) as server:
         server.address = f"http://127.0.0.1:{port}"
-
-        def answers():
-            assert server.poll() is None, Path(log).read_text()
-            try:
-                return urllib.request.urlopen(f"{server.address}/healthz", timeout=30).status
-            except urllib.error.HTTPError:
-                raise AssertionError(Path(log).read_text()[-3000:]) from None
-            except OSError:
-                return None
-
-        wait_for(answers, "the server", 240)
+        wait_until_serving(server, server.address, log)
         yield server
+
+
+def wait_until_serving(server: subprocess.Popen[bytes], address: str, log: Path) -> None:
+    def answers() -> bool:
+        assert server.poll() is None, log.read_text()
+        try:
+            urllib.request.urlopen(f"{address}/healthz", timeout=60).close()
+        except urllib.error.HTTPError:
+            raise AssertionError(log.read_text()[-3000:]) from None
+        except OSError:
+            return False
+        return True
+
+    wait_for(answers, "the server")

@@ -6,7 +6,7 @@ from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
-from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+from django_htmx.http import HTMX_STOP_POLLING, HttpResponseClientRedirect, HttpResponseStopPolling
 
 from pipesizer.errors import ConflictError
 from pipesizer.exchange.download import download
@@ -33,7 +33,9 @@ def job(request: Request, pk: int) -> HttpResponse:
     job = get_in_project(request.user, _LIGHT, pk)
     then = next_address(request)
     if then and job.status == JobStatus.SUCCEEDED:
-        return HttpResponseClientRedirect(then) if request.htmx else redirect(then)
+        if request.htmx:
+            return HttpResponseClientRedirect(then, status=HTMX_STOP_POLLING)
+        return redirect(then)
     is_young = (timezone.now() - job.created).total_seconds() < 2
     context: dict[str, Any] = {
         "job": job,
@@ -44,7 +46,7 @@ def job(request: Request, pk: int) -> HttpResponse:
         # Only the progress is swapped, so that the Cancel button keeps the keyboard's focus.
         if job.unfinished:
             return render(request, "jobs/progress.html", context)
-        return HttpResponseClientRefresh()
+        return HttpResponseStopPolling(headers={"HX-Refresh": "true"})
     context |= {
         "title": TITLES[job.kind],
         "next": then,
