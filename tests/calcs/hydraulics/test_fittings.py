@@ -99,6 +99,27 @@ def test_a_lift_check_valve_opens_at_cranes_velocity():
     assert full_lift_velocity(valve, 1000) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("name", "style"),
+    [
+        ("swing-check-valve", "swing check angled"),
+        ("clearway-swing-check-valve", "swing check straight"),
+        ("angle-lift-check-valve", "lift check angled"),
+        ("tilting-disc-check-valve-5", "tilting check 5°"),
+        ("tilting-disc-check-valve-15", "tilting check 15°"),
+        ("globe-stop-check-valve", "stop check globe 1"),
+        ("angle-stop-check-valve", "stop check angle 1"),
+        ("foot-valve", "foot valve poppet disc"),
+        ("hinged-foot-valve", "foot valve hinged disc"),
+    ],
+)
+def test_other_check_valves_open_where_the_fluids_library_says(name, style):
+    (valve,) = resolve_fittings([FittingInput(type=name)])
+    # The peer has the metric constants, which are rounded up to a multiple of five.
+    theirs = peer.v_lift_valve_Crane(1000, BORE, BORE, style)
+    assert full_lift_velocity(valve, 1000) == pytest.approx(theirs, rel=0.09)
+
+
 def test_every_name_and_alias_reads_as_itself():
     for typed, name in ({name: name for name in FITTING_TYPES} | FITTING_ALIASES).items():
         assert [(each.type, each.count) for each in parse_fittings(typed)] == [(name, 1)], typed
