@@ -55,6 +55,8 @@ def assess(
         for pipe in group.pipes
     }
     pipes = {name: pipes[name] for name in hydraulics.network.link_ids if name in pipes}
+    given = _as_given(problem, hydraulics)
+    warnings = [*_warnings(problem, design, ending, cases, violations), *_lost_flow(given, cases)]
     pipe_cost = space.pipe_cost(design.options)
     energy = space.energy_cost([case.state for case in cases])
     return DesignResult(
@@ -69,7 +71,7 @@ def assess(
         ending=ending,
         pipe_cost=tidy(pipe_cost, 11),
         energy_cost=tidy(energy, 11),
-        before=_before(problem, hydraulics, space, pipes),
+        before=_before(space, given, pipes),
         pipes=pipes,
         pumps={
             name: PumpDuty(
@@ -84,7 +86,7 @@ def assess(
         if violations
         else [check for case in cases for check in case.binding(shrinkage)],
         take_off=_take_off(problem, design, pipes),
-        warnings=list(dict.fromkeys(_warnings(problem, design, ending, cases, violations))),
+        warnings=list(dict.fromkeys(warnings)),
         assumptions=[*problem.assumptions, *cases[0].result.assumptions],
     )
 
@@ -125,20 +127,37 @@ def _price_at(sizes: SizeList, bore: float) -> float | None:
     return float(np.interp(bore, bores, [size.price_per_m for size in sizes.sizes]))
 
 
-def _before(
-    problem: ResolvedDesign, hydraulics: Hydraulics, space: Space, pipes: dict[str, PipeChoice]
-) -> Before:
+def _as_given(problem: ResolvedDesign, hydraulics: Hydraulics) -> list[CaseCheck]:
+    """The cases with the present sizes, or none if any has no solution."""
+    try:
+        return [CaseCheck(problem, hydraulics, *case) for case in enumerate(hydraulics.cases)]
+    except NoSolutionError:
+        return []
+
+
+def _before(space: Space, cases: list[CaseCheck], pipes: dict[str, PipeChoice]) -> Before:
     costs = [pipe.cost_before for pipe in pipes.values()]
     pipe_cost = None if None in costs else tidy(math.fsum(filter(None, costs)), 11)
-    try:
-        cases = [CaseCheck(problem, hydraulics, *case) for case in enumerate(hydraulics.cases)]
-    except NoSolutionError:
-        feasible, energy = False, None if len(space.pumps) else 0.0
-    else:
-        feasible = not any(case.violations() for case in cases)
-        energy = tidy(space.energy_cost([case.state for case in cases]), 11)
-    cost = None if pipe_cost is None or energy is None else tidy(pipe_cost + energy, 11)
-    return Before(feasible=feasible, cost=cost, pipe_cost=pipe_cost, energy_cost=energy)
+    known = cases or not len(space.pumps)
+    energy = tidy(space.energy_cost([case.state for case in cases]), 11) if known else None
+    return Before(
+        feasible=bool(cases) and not any(case.violations() for case in cases),
+        cost=None if pipe_cost is None or energy is None else tidy(pipe_cost + energy, 11),
+        pipe_cost=pipe_cost,
+        energy_cost=energy,
+    )
+
+
+def _lost_flow(old: list[CaseCheck], new: list[CaseCheck]) -> Iterator[str]:
+    """Where pressures and not demands draw the flow, narrow pipes are cheap by delivering less."""
+    for before, after in zip(old, new, strict=False):
+        if after.throughput < 0.95 * before.throughput - 1e-9:
+            yield (
+                f"The network carries {1 - after.throughput / before.throughput:.0%} less flow "
+                "than with its present sizes. If that is too little, give its links a smallest "
+                "flow."
+            )
+            return
 
 
 def _take_off(

@@ -11,7 +11,7 @@ from calcs.design.hydraulics import Hydraulics
 from calcs.design.resolved import LimitName, ResolvedDesign
 from calcs.design.results import Check
 from calcs.design.space import FLOW_FAULT_M, TOLERANCE_M
-from calcs.network.arrays import CLOSED, Floats, Mask, Network
+from calcs.network.arrays import CLOSED, PUMP, Floats, Mask, Network
 from calcs.network.kind import network_result
 from calcs.network.results import NetworkResult
 from calcs.units.display import Display
@@ -53,6 +53,12 @@ class CaseCheck:
         self.result: NetworkResult = network_result(
             problem.network, replace(network, curves=curves), solution
         )
+
+    @property
+    def throughput(self) -> float:
+        """What the sources supply, or in a closed circuit what the pumps move."""
+        pumped = float(self.state.flow[self._network.type == PUMP].sum())
+        return self.result.supply_m3_s if self.result.supply_m3_s > 1e-6 * pumped else pumped
 
     def violations(self) -> list[Check]:
         cut_off = np.flatnonzero(np.isnan(self.state.head) & (self._network.demand != 0))

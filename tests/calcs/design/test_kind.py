@@ -190,3 +190,12 @@ def test_an_applied_pump_gives_the_chosen_head():
     problem, result = KIND.run(given | {"min_pressure": "1 barg"}, context)
     solved = NETWORK.run(applied(given["network"], problem, result), context)[1]
     assert 1e5 <= solved.nodes["User"]["pressure_pa"] < 1e5 + 20
+
+
+def test_a_design_that_starves_a_free_outlet_says_so():
+    nodes = [{"id": "R", "head": 50}, {"id": "Outlet", "head": 40}]
+    given = ring(network=network(nodes, [pipe("P", "R", "Outlet")]))
+    # Manning's flow goes as the bore to the power 8/3.
+    assert f"{1 - (80 / 200) ** (8 / 3):.0%} less flow" in design(given).warnings[0]
+    held = design(given | {"min_flow": {"P": "30 l/s"}})
+    assert (held.diameters_mm, held.warnings) == ({"P": 200}, [])

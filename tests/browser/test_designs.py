@@ -1,0 +1,34 @@
+import json
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.calcs.design.problems import ring
+from tests.support.browser import sign_in
+
+
+def assert_accessible(page):
+    assert [fault["id"] for fault in Axe().run(page).response["violations"]] == []
+
+
+def test_a_design_is_set_up_found_and_applied(demo_server, page):
+    sign_in(page, demo_server.address, "demo-engineer", demo_server.password)
+    page.goto(f"{demo_server.address}/projects/DEMO/networks/")
+    content = json.dumps(ring()["network"]).encode()
+    file = {"name": "Ring.json", "mimeType": "application/json", "buffer": content}
+    page.get_by_label("File").set_input_files(file)
+    page.get_by_role("button", name="Import and solve").click()
+    page.get_by_role("link", name="Least-cost sizes").click()
+    page.get_by_label("Largest velocity").fill("3")
+    page.get_by_label("Smallest pressure").fill("30 m; B: 3.2")
+    page.get_by_label("Time allowed").fill("5")
+    page.get_by_role("button", name="Add a case").click()
+    page.keyboard.type("Summer")
+    assert_accessible(page)
+    page.get_by_role("button", name="Find the sizes").click()
+
+    expect(page.get_by_role("heading", name="Take-off")).to_be_visible()
+    expect(page.get_by_role("group", name="Requirements")).to_contain_text("Summer")
+    assert_accessible(page)
+    page.get_by_role("button", name="Apply this design").click()
+    expect(page.locator("#notices")).to_contain_text("Applied C-")
