@@ -125,7 +125,7 @@ def result_tables(resolved: ResolvedNetwork, result: NetworkResult) -> dict[str,
             row["shut"] = "closed" if row["status"] == "closed" else None
             rows["pipes"].append(row)
         elif link["type"] == "pump":
-            row["head_gain_m"] = row["head_loss_m"] and -row["head_loss_m"]
+            row["head_gain_m"] = -row["head_loss_m"] if row["flow_m3_s"] else None
             rows["pumps"].append(row)
         else:
             rows["valves"].append(row | {"type": link["type"].upper()})

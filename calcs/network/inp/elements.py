@@ -5,6 +5,7 @@ from typing import Any
 from calcs.network.inp.options import Options
 from calcs.network.inp.text import Row, RowError, Sections, as_number
 from calcs.network.inputs import SETTING_KEYS
+from calcs.units.parse import tidy
 
 Json = dict[str, Any]
 _VALVE_TYPES = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
@@ -224,7 +225,7 @@ class Elements:
         if link["type"] == "pipe" and (area or expansion):
             hundreds = self._lengths[link["id"]] / 100
             link["leak_area"] = f"{area * hundreds:.12g} mm2"
-            link["leak_expansion"] = expansion * hundreds / 1e6
+            link["leak_expansion"] = tidy(expansion * hundreds / 1e6)
 
 
 def _numbered_pump(row: Row) -> tuple[float | None, list[tuple[float, float]] | None]:

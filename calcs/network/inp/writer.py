@@ -24,7 +24,7 @@ _SMOOTHEST = 1e-12
 _TANK_DIAMETER = 10.0
 _CONNECTOR_ROUGHNESS = {"darcy-weisbach": 1e-6, "hazen-williams": 150.0, "chezy-manning": 0.01}
 _LOSSES = {
-    "renamed": "EPANET does not allow these ids, so they were changed: {}.",
+    "renamed": "To suit EPANET, this renames {}.",
     "unjoined": "EPANET refuses a node with no link, so this leaves out {}.",
     "reservoir": "The fixed pressure at {} is written as a head, without its own elevation.",
     "tank": "A nominal diameter is written for {}: it matters only after time zero.",

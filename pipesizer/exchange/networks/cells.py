@@ -46,7 +46,7 @@ class Column:
             )
         return ", ".join(part.unit(display) or "%" for part in self.parts)
 
-    def cell(self, value: Any, display: Display) -> str | float:
+    def cell(self, value: Any, display: Display, digits: int = 14) -> str | float:
         """A number in the column's unit where it can be one. A stored value may be anything."""
         if value is None:
             return ""
@@ -60,13 +60,15 @@ class Column:
                     return "; ".join(map(_fitting_text, value)) or NO_FITTINGS
                 case "points" if isinstance(value, list):
                     return "; ".join(
-                        ", ".join(part.text(point[part.key], display, 12) for part in self.parts)
+                        ", ".join(
+                            part.text(point[part.key], display, digits) for part in self.parts
+                        )
                         for point in value
                     )
         return float(value) if type(value) in (int, float) else str(value)
 
     def text(self, value: Any, display: Display, digits: int = 7) -> str:
-        cell = self.cell(value, display)
+        cell = self.cell(value, display, digits)
         return (
             cell if isinstance(cell, str) else f"{cell:.{12 if self.kind == 'number' else digits}g}"
         )
