@@ -11,7 +11,7 @@ from pipesizer.audit.canonical import canonical
 from pipesizer.audit.models import Event
 from pipesizer.bulk import in_batches
 from pipesizer.exchange.workbook import Sheet, Value, csv_bytes, xlsx_bytes
-from pipesizer.records.reading import Change
+from pipesizer.records.describing import Change
 
 TRAIL_FORMATS = ("csv", "xlsx")
 _HEADERS = (

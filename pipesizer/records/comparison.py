@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 from calcs.units.display import Display
 from pipesizer.audit.differences import parts
+from pipesizer.records.describing import describe_pair
 from pipesizer.records.models import Record
-from pipesizer.records.reading import describe_pair, record_display
+from pipesizer.records.reading import record_display, record_report
 
 _MOST_ROWS = 1000
-_PARTS = {"input": "Input as typed", "resolved": "Input as used", "result": "Result"}
+_PARTS = {"input": "Input as typed", "resolved": "Input as used", "result": "Result in full"}
 
 
 class Row(NamedTuple):
@@ -27,9 +28,9 @@ class Part(NamedTuple):
 
 
 def compare_records(old: Record, new: Record, display: Display, everything: bool) -> list[Part]:
-    """Only what differs, unless `everything` is asked for."""
+    """The two answers, then what differs, unless `everything` is asked for."""
     displays = record_display(old, display), record_display(new, display)
-    compared = []
+    compared = [_answers(old, new, display)]
     for key, title in _PARTS.items():
         found = _leaves(old.content[key], new.content[key], (), everything)
         leaves = list(islice(found, _MOST_ROWS + 1))
@@ -39,6 +40,15 @@ def compare_records(old: Record, new: Record, display: Display, everything: bool
         ]
         compared.append(Part(title, rows, len(leaves) > _MOST_ROWS))
     return compared
+
+
+def _answers(old: Record, new: Record, display: Display) -> Part:
+    before, after = (
+        {fact.label: fact.value for fact in record_report(record, display).headline}
+        for record in (old, new)
+    )
+    pairs = {label: (before.get(label, ""), after.get(label, "")) for label in before | after}
+    return Part("The answer", [Row(label, a, b, a != b) for label, (a, b) in pairs.items()], False)
 
 
 def _leaves(

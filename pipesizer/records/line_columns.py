@@ -64,6 +64,7 @@ COLUMNS = {
         LineColumn("governing", "Governed by", RESULT),
         LineColumn("annual_cost", "Cost", RESULT, numeric=True),
         LineColumn("annual_saving", "Saving", RESULT, numeric=True),
+        LineColumn("messages", "Warnings and problems", RESULT),
         LineColumn("state", "Review", RESULT),
     )
 }

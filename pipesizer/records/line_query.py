@@ -75,6 +75,7 @@ def _sort_keys(name: str) -> list[Any]:
         "status": ["calculation__status"],
         "state": ["calculation__state"],
         "revision": ["calculation__revision"],
+        "messages": [result_number("warning_count")],
         "wall": [result_text("schedule")],
         "governing": [result_text("governing")],
         "current_size": [result_number("current_nps")],

@@ -3,25 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from calcs.errors import InputError
 from calcs.kinds import get_kind
 from calcs.model import validate
 from calcs.report.blocks import Fact, Facts, Report, Section
-from calcs.units.display import Display, describe_key, significant
+from calcs.units.display import Display
 from pipesizer.audit.differences import differences, parts
+from pipesizer.records.describing import Change, describe_pair, describe_path, describe_value
 from pipesizer.records.models import Record
 from pipesizer.records.subjects import Subjects
 
 _MOST_ROWS = 2000
 _MOST_CHANGES = 50
-
-
-class Change(NamedTuple):
-    label: str
-    old: str
-    new: str
 
 
 def record_display(record: Record, display: Display) -> Display:
@@ -81,44 +76,10 @@ def describe_changes(old: Any, new: Any, display: Display) -> list[Change]:
     return [*changes, Change("And more", "…", "…")] if len(found) > _MOST_CHANGES else changes
 
 
-def describe_path(path: tuple[str, ...]) -> str:
-    return " › ".join([*(part.replace("_", " ") for part in path[:-1]), describe_key(path[-1])[0]])
-
-
-def describe_value(key: str, value: Any, display: Display, digits: int = 6) -> str:
-    if value is None or value == []:
-        return "none"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list):
-        return ", ".join(describe_value(key, item, display, digits) for item in value)
-    if isinstance(value, dict):
-        return "; ".join(
-            f"{describe_key(name)[0].lower()} {describe_value(name, item, display, digits)}"
-            for name, item in value.items()
-        )
-    if isinstance(value, str):
-        return value
-    measure = describe_key(key)[1]
-    return display.text(value, measure, digits) if measure else significant(value, digits)
-
-
-def describe_pair(
-    path: tuple[str, ...], old: Any, new: Any, old_display: Display, new_display: Display
-) -> Change:
-    """With as many digits as it takes to tell the two apart."""
-    for digits in (5, 8, 12):
-        before = describe_value(path[-1], old, old_display, digits)
-        after = describe_value(path[-1], new, new_display, digits)
-        if before != after or old == new:
-            break
-    return Change(describe_path(path), before, after)
-
-
 def _facts(value: Any, path: tuple[str, ...], display: Display) -> Iterator[Fact]:
     members = parts(value)
     if members is None:
-        yield Fact(describe_path(path), describe_value(path[-1], value, display))
+        yield Fact(describe_path(path), describe_value(path, value, display))
         return
     for key, member in members.items():
         yield from _facts(member, (*path, key), display)

@@ -4,6 +4,7 @@ import os
 import shutil
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.availability import missing
@@ -56,3 +57,18 @@ def sign_in(page, address, name, password):
     page.get_by_label("Password").fill(password)
     page.get_by_role("button", name="Sign in", exact=True).click()
     page.get_by_role("button", name="Sign out").wait_for()
+
+
+def assert_accessible(page, tolerated=()):
+    """No finding of axe-core, and nothing wider than the window."""
+    found = Axe().run(page).response["violations"]
+    faults = [fault for fault in found if fault["impact"] not in tolerated]
+    assert [(fault["id"], fault["nodes"][0]["html"][:200]) for fault in faults] == [], page.url
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+
+
+def press(page, name):
+    """Press a button that leads to another page, and wait for any job that it starts."""
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=isinstance(name, str)).click()
+    page.wait_for_url(lambda address: "next=" not in address or "/jobs/" not in address)

@@ -42,7 +42,9 @@ def _typed(line: Line, column: LineColumn, shown: LineDisplay, edit: bool) -> st
 def _result(line: Line, column: LineColumn, shown: LineDisplay) -> str:
     calculation = line.calculation
     if column.name == "status":
-        return f"<td>{_status(line)}</td>"
+        return f'<td title="{escape(" ".join(_warnings(line)))}">{_status(line)}</td>'
+    if column.name == "messages":
+        return f'<td class="messages">{"<br>".join(map(escape, _warnings(line)))}</td>'
     if column.name == "state":
         revision = f" <small>rev {calculation.revision}</small>" * bool(calculation.revision)
         return f"<td>{badge(calculation.state)}{revision}</td>"
@@ -50,15 +52,18 @@ def _result(line: Line, column: LineColumn, shown: LineDisplay) -> str:
     return _cell(column, shown.result_cell(column, result), " data-result")
 
 
+def _warnings(line: Line) -> list[str]:
+    result = line_result(line)
+    return result["messages"][: result["warning_count"]] if result else []
+
+
 def _status(line: Line) -> str:
-    calculation, result = line.calculation, line_result(line)
+    calculation, count = line.calculation, len(_warnings(line))
     is_old = calculation.stale and not calculation.failure
     words = ["stale" if is_old else calculation.status, *["hold"] * line.on_hold]
     html = " ".join(map(badge, words))
-    if result and (count := result["warning_count"]):
-        noun = "warning" if calculation.status == Status.SIZED else "problem"
-        messages = escape("\n".join(result["messages"][:count]))
-        html += f' <small title="{messages}">{count} {noun}{"s" * (count > 1)}</small>'
+    if count and calculation.status == Status.SIZED and not line.on_hold:
+        html += f" <small>{count} warning{'s' * (count > 1)}</small>"
     return html
 
 

@@ -29,10 +29,12 @@ from pipesizer.records.line_query import CUSTOM, filter_lines
 from pipesizer.records.models import State, Status
 
 _USUAL_COLUMNS = (
-    *("service", "status", "nps", "current_size", "fluid", "flow", "pressure", "temperature"),
-    *("density", "viscosity", "length", "pipe_class", "velocity_m_s", "gradient_pa_m"),
-    *("governing", "annual_cost", "annual_saving", "state"),
+    *("service", "status", "nps", "current_size", "velocity_m_s", "governing", "fluid", "flow"),
+    *("pressure", "temperature", "density", "viscosity", "length", "pipe_class", "gradient_pa_m"),
+    *("annual_cost", "annual_saving", "state"),
 )
+_TROUBLED = (Status.ERROR, Status.INCOMPLETE, Status.INFEASIBLE, Status.UNSUPPORTED)
+_MONEY = ("annual_cost", "annual_saving")
 _MOST_COLUMNS = 80
 _STATUSES = [(one, one.capitalize()) for one in Status.values if one != Status.SOLVED]
 _STATES = [(one, one.capitalize()) for one in State.values if one != State.SUPERSEDED]
@@ -56,6 +58,16 @@ def _columns(request: Request, project: Project) -> list[LineColumn]:
     return [column for column in map(find_column, names) if column]
 
 
+def _shown_columns(request: Request, project: Project) -> list[LineColumn]:
+    """The chosen ones, led by any that the filter or the order is about."""
+    chosen, query = _columns(request, project), request.GET
+    is_about_trouble = query.get("status") in _TROUBLED or query.get("warnings") == "true"
+    sorted_by = query.get("ordering", "").removeprefix("-")
+    names = ["messages"] * is_about_trouble + [sorted_by] * (sorted_by in _MONEY)
+    leading = [COLUMNS[name] for name in names]
+    return leading + [column for column in chosen if column not in leading]
+
+
 def _waiting(project: Project) -> int:
     return project.calculations.needing_work().exclude(line=None).count()
 
@@ -68,7 +80,7 @@ def lines(request: Request, code: str) -> HttpResponse:
     page = page_of(request, found.values_list("pk", flat=True))
     by_id = project.lines.select_related("calculation").in_bulk(list(page))
     listed = [by_id[pk] for pk in page if pk in by_id]
-    columns, shown = _columns(request, project), line_display(project)
+    columns, shown = _shown_columns(request, project), line_display(project)
     may_edit = role_of(request.user, project) != Role.VIEWER
     custom = dict.fromkeys(CUSTOM + name for line in listed for name in line.custom)
     offered = {
@@ -144,6 +156,6 @@ def cell(request: Request, pk: int) -> JsonResponse:
         )
     except ConflictError as error:
         status, message = 409, f"{error} The row now shows their values."
-    row = row_html(lines.get(pk=pk), _columns(request, project), shown, edit=True)
+    row = row_html(lines.get(pk=pk), _shown_columns(request, project), shown, edit=True)
     answer = {"row": row, "message": message, "waiting": _waiting(project)}
     return JsonResponse(answer, status=status)

@@ -19,6 +19,7 @@ from pipesizer.portal.people.forms import OwnPasswordForm, TokenForm
 
 
 class SignIn(LoginView):
+    http_method_names = ["get", "head", "post"]
     template_name = "people/sign_in.html"
     redirect_authenticated_user = True
 

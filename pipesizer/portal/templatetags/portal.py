@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django import template
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
@@ -72,9 +72,6 @@ def table_rows(table: Table) -> list[tuple[bool, list[tuple[str, bool]]]]:
 @register.simple_tag(takes_context=True)
 def nav_link(context: dict[str, Any], label: str, name: str, *arguments: Any) -> str:
     """Marked as current where the page's `section` is its name."""
-    try:
-        address = reverse(name, args=arguments)
-    except NoReverseMatch:
-        return ""
+    address = reverse(name, args=arguments)
     current = mark_safe(' aria-current="page"') if context.get("section") == name else ""
     return format_html('<a href="{}"{}>{}</a>', address, current, label)

@@ -91,19 +91,19 @@ def test_a_stale_record_names_the_change_and_the_approved_one_stays_in_reach(
     sign_record(actors["approver"], first, "approved")
     set_basis(actors["engineer"], project, {"economics": {"energy_price_per_kwh": 0.9}})
     client = signed_in("engineer")
-    assert "0.1 → <strong>0.9</strong>" in client.get(f"/lines/{line.pk}/").text
+    assert "0.1 USD → <strong>0.9 USD</strong>" in client.get(f"/lines/{line.pk}/").text
 
     client.post("/projects/P1/recalculate/")
     run_jobs()
     assert (
         f'Last approved: <a href="/records/{first.pk}/">' in client.get(f"/lines/{line.pk}/").text
     )
-    typed, used, result = client.get(f"/records/{first.pk}/compare/").context["parts"]
-    assert typed.rows == []
-    assert ("0.1", "0.9") in [(row.old, row.new) for row in used.rows]
+    answer, typed, used, result = client.get(f"/records/{first.pk}/compare/").context["parts"]
+    assert (answer.rows[0].differs, typed.rows) == (True, [])
+    assert ("0.1 USD", "0.9 USD") in [(row.old, row.new) for row in used.rows]
     assert all(row.old != row.new for row in result.rows)
     everything = client.get(f"/records/{first.pk}/compare/?everything=true").context["parts"]
-    assert ("Flow", "120 m3/h", "120 m3/h", False) in everything[0].rows
+    assert ("Flow", "120 m3/h", "120 m3/h", False) in everything[1].rows
 
 
 def test_the_next_address_never_leaves_the_site(signed_in, actors, project):

@@ -68,7 +68,7 @@
     const tag = row.querySelector("a").textContent;
     let response, answer;
     try {
-      response = await fetch(`${row.dataset.address}cell/`, {
+      response = await fetch(`${row.dataset.address}cell/${location.search}`, {
         method: "POST",
         headers: JSON.parse(document.body.getAttribute("hx-headers")),
         body: new URLSearchParams({ field: cell.dataset.field, value, version: row.dataset.version }),
