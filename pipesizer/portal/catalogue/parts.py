@@ -11,7 +11,7 @@ from calcs.report.blocks import Axis, Chart, Column, Section, Series, Table
 from calcs.units.display import Display, nps_label, significant
 from calcs.units.table import FOOT
 from pipesizer.catalog.models import CostIndex, Entry, Fluid, PipeClass
-from pipesizer.portal.forms.layouts import VALUE_LABELS
+from pipesizer.portal.forms.schema import value_label
 
 _ALIASES_LISTED = 5
 _PRICE = "price_per_length"
@@ -34,7 +34,7 @@ class Part(NamedTuple):
 def _fluid_cells(fluid: FluidDefinition, display: Display) -> list[str]:
     more = len(fluid.aliases) - _ALIASES_LISTED
     aliases = ", ".join(fluid.aliases[:_ALIASES_LISTED]) + (f" and {more} more" if more > 0 else "")
-    source = VALUE_LABELS[fluid.type] + (f": {fluid.coolprop_name}" if fluid.coolprop_name else "")
+    source = value_label(fluid.type) + (f": {fluid.coolprop_name}" if fluid.coolprop_name else "")
     return [source, (fluid.phase or "by its state").capitalize(), aliases]
 
 

@@ -87,6 +87,12 @@ _LAYOUTS = {
         first=("material", "dimensions", "roughness", "rating", "description", "cost"),
         labels={"dimensions": "Pipe table", "cost": "Cost constants"},
     ),
+    "NetworkOptions": Layout(
+        folded=(
+            *("constants", "epanet_flow_units", "emitter_exponent", "emitter_backflow"),
+            *("minimum_pressure", "required_pressure", "pressure_exponent"),
+        )
+    ),
     "StockedSize": Layout(noun="size"),
     "IndexValue": Layout(noun="year"),
 }
@@ -101,12 +107,16 @@ VALUE_LABELS = {
     "swamee-jain": "Swamee-Jain",
     "3-k": "Darby 3-K",
     "coolprop": "CoolProp",
-    "fixed": "Fixed properties",
+    "darcy-weisbach": "Darcy-Weisbach",
+    "hazen-williams": "Hazen-Williams",
+    "chezy-manning": "Chezy-Manning",
+    "epanet": "EPANET's",
     "table": "Table against temperature",
     "pvc": "PVC",
     "hdpe": "HDPE",
     "two-phase": "Two-phase",
-    **{same: same for same in ("SI", "US", "ft", "m")},
+    "ft": "ft",
+    "m": "m",
 }
 
 

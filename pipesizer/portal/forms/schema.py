@@ -94,7 +94,7 @@ class _Reader:
         if "x-measure" in schema:
             return Spec(key, "quantity", measure=schema["x-measure"])
         if "enum" in schema:
-            return Spec(key, "choice", choices={one: _value_label(one) for one in schema["enum"]})
+            return Spec(key, "choice", choices={one: value_label(one) for one in schema["enum"]})
         if choices := catalogue_choices(owner, key, self.catalogue):
             return Spec(key, "choice", choices=choices)
         if schema["type"] == "boolean":
@@ -112,7 +112,7 @@ class _Reader:
             replace(variant, key=tags[one["$ref"]], required=True)
             for variant, one in zip(variants, schema["oneOf"], strict=True)
         )
-        choices = {member.key: _value_label(member.key) for member in members}
+        choices = {member.key: value_label(member.key) for member in members}
         return Spec(key, "union", choices=choices, members=members)
 
     def _collection(self, owner: str, key: str, schema: Json) -> Spec:
@@ -142,5 +142,7 @@ def _label(key: str, schema: Json) -> str:
     return words.capitalize() if title == words.title() else title
 
 
-def _value_label(value: str) -> str:
+def value_label(value: str) -> str:
+    if value.isupper():
+        return value
     return VALUE_LABELS.get(value) or value.replace("-", " ").capitalize()
