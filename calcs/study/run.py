@@ -244,16 +244,25 @@ def _usual_outputs(kind: str, outputs: dict[str, Output], points: list[StudyPoin
     if kind in _USUAL_OUTPUTS:
         return [key for key in _USUAL_OUTPUTS[kind].split() if key in outputs]
 
-    def spread(key: str) -> float:
-        numbers = [point.results[key] for point in points if key in point.results]
-        return max(numbers) - min(numbers)
+    return _most_moved(".flow_m3_s", outputs, points) + _most_moved(".pressure_pa", outputs, points)
 
-    # A network shows the flows and the pressures that move most.
-    return [
-        key
-        for ending in (".flow_m3_s", ".pressure_pa")
-        for key in sorted((key for key in outputs if key.endswith(ending)), key=spread)[:-4:-1]
-    ]
+
+def _most_moved(ending: str, outputs: dict[str, Output], points: list[StudyPoint]) -> list[str]:
+    """A network's three figures that change most, leaving out repeats such as pipes in series."""
+    curves = {
+        key: np.array([point.results.get(key, np.nan) for point in points])
+        for key in outputs
+        if key.endswith(ending)
+    }
+    chosen: list[str] = []
+    for key in sorted(curves, key=lambda key: np.nanmin(curves[key]) - np.nanmax(curves[key])):
+        if not any(
+            np.allclose(curves[key], curves[one], 1e-6, 0, equal_nan=True) for one in chosen
+        ):
+            chosen.append(key)
+        if len(chosen) == 3:
+            break
+    return chosen
 
 
 def _result(

@@ -86,6 +86,12 @@ def test_a_network_is_varied_by_its_ids():
     assert "nodes.J.pressure_pa" in result.shown
 
 
+def test_pipes_in_series_are_charted_once():
+    nodes = [{"id": 0, "head": 90}, {"id": 1}, {"id": 2}, {"id": 3}]
+    shown = study("nodes.3.demand", 0.01, 0.02, chain(3) | {"nodes": nodes}, "network").shown
+    assert sum(key.endswith("flow_m3_s") for key in shown) == 1
+
+
 def chain(length):
     nodes = [{"id": "0", "head": 90}, *({"id": at + 1, "demand": 1e-4} for at in range(length))]
     pipe = {"type": "pipe", "length": 10, "inner_diameter": 0.3}
