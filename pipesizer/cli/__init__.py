@@ -48,10 +48,12 @@ class _Commands(click.Group):
             raise click.ClickException(f"{error} [{error.code}]") from None
         except CalculationError as error:
             raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            # Click ends quietly on this.
+            raise
         except OSError as error:
-            if error.filename is None:
-                raise
-            raise click.ClickException(f"{error.filename}: {error.strerror}") from None
+            named = error.filename and f"{error.filename}: {error.strerror}"
+            raise click.ClickException(named or str(error)) from None
 
 
 @click.group(cls=_Commands)

@@ -7,7 +7,10 @@ import click
 
 from pipesizer.cli.installation import run_migrations, start_django
 
-_THREADS = 8
+# Enough that reads go on while some requests wait for the write lock.
+_THREADS = 16
+# A browser keeps up to six open, so the default of 100 would stall a team of twenty.
+_CONNECTIONS = 400
 
 
 @click.command("serve")
@@ -39,6 +42,8 @@ def command(demo: bool, port: int, host: str, no_worker: bool) -> None:
             host=host,
             port=port,
             threads=_THREADS,
+            connection_limit=_CONNECTIONS,
+            asyncore_use_poll=True,
             ident="Pipesizer",
             # Django decides whether to believe X-Forwarded-Proto.
             clear_untrusted_proxy_headers=False,
@@ -49,8 +54,8 @@ def command(demo: bool, port: int, host: str, no_worker: bool) -> None:
             f"Cannot listen on {host}, port {port}: {error}. Choose another --port or --host."
         ) from None
     details = _demo_details() if demo else _first_user_hint()
-    warm_up()
     import_module(settings.ROOT_URLCONF)
+    warm_up()
     if not no_worker:
         start_embedded_workers()
     click.echo("\n".join([f"Pipesizer is at {os.environ['PIPESIZER_URL']}", *details]))

@@ -1,5 +1,6 @@
 """One Celery worker: it serves one queue, a chunk at a time."""
 
+import gc
 import logging
 import threading
 import time
@@ -47,6 +48,9 @@ def warm_up() -> None:
     # Building this filter imports every kind.
     Calculation.objects.needing_work()
     find_coolprop_name("water")
+    # Or every full collection would stop all threads to walk the libraries' objects.
+    gc.collect()
+    gc.freeze()
 
 
 def _drain(name: str, queue: str) -> None:

@@ -42,6 +42,10 @@ def services(addresses=None):
     return yaml.safe_load(text)["services"]
 
 
+def settings_of(service):
+    return {name: str(value or "") for name, value in service["environment"].items()}
+
+
 def test_it_fits_the_compose_schema():
     check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
     done = subprocess.run([*check, FILE], capture_output=True, text=True)
@@ -63,7 +67,7 @@ def test_services_have_health_checks_and_only_the_web_has_a_port():
 
 
 def test_its_settings_pass_djangos_deployment_check(tmp_path):
-    settings = {name: str(value) for name, value in services()["web"]["environment"].items()}
+    settings = settings_of(services()["web"])
     # The check connects to nothing.
     settings |= {"DATABASE_URL": "postgres://127.0.0.1:1/x", "REDIS_URL": "redis://127.0.0.1:1"}
     manage = [sys.executable, ROOT / "manage.py"]
@@ -87,8 +91,7 @@ def test_its_commands_and_health_checks_run_a_job(postgres_and_redis, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
     def env(name):
-        settings = {key: str(value or "") for key, value in found[name]["environment"].items()}
-        return environment(tmp_path / "data", PATH=path, **settings)
+        return environment(tmp_path / "data", PATH=path, **settings_of(found[name]))
 
     def is_healthy(name):
         form, *command = found[name]["healthcheck"]["test"]
@@ -108,7 +111,7 @@ def test_its_commands_and_health_checks_run_a_job(postgres_and_redis, tmp_path):
             wait_for(lambda name=name: is_healthy(name), f"{name} to be healthy")
         assert api.send("GET", "projects/", allow_redirects=False).status_code == 301
         # As the HTTPS proxy would send it.
-        api.session.headers |= {"X-Forwarded-Proto": "https", "Host": "pipesizer.test"}
+        api.session.headers.update({"X-Forwarded-Proto": "https", "Host": "pipesizer.test"})
         api.add_project("P1", LINES)
         assert_recorded_once(api, env("web"), "P1", [api.size("P1")])
     assert [one.returncode for one in started.values()] == [0, 0, 0]

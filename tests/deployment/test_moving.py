@@ -1,12 +1,18 @@
 """How a team outgrows one machine: a backup of a busy SQLite server, restored into PostgreSQL."""
 
 import json
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from tests.deployment.api import Api
 from tests.deployment.recorded import LAST_TAG, LINES, assert_recorded_once
 from tests.deployment.trap import Trap
-from tests.support.servers import environment, pipesizer, serving
+from tests.support.servers import ROOT, environment, pipesizer, serving
+
+COUNT_MOVED = """
+from pipesizer.records.freshness import refresh_project
+print(refresh_project(Project.objects.get(code="DEMO")))
+"""
 
 
 def test_a_live_backup_moves_to_postgresql_and_back(postgres_and_redis, tmp_path, tmp_path_factory):
@@ -36,6 +42,9 @@ def test_a_live_backup_moves_to_postgresql_and_back(postgres_and_redis, tmp_path
     postgres, redis = postgres_and_redis
     new = environment(tmp_path / "new", DATABASE_URL=postgres.create("moved"), REDIS_URL=redis.url)
     pipesizer(new, "restore", file)
+    # PostgreSQL reorders the keys of JSON, which must make nothing stale.
+    manage = [sys.executable, ROOT / "manage.py", "shell", "--verbosity=0", "--command"]
+    assert pipesizer(new, COUNT_MOVED, command=manage).stdout == "0\n"
     with serving(new, log) as server:
         api = Api(server.address, token)
         assert api.every("projects/DEMO/lines/") == demo

@@ -104,6 +104,7 @@ def test_redis_hung_at_submission(team):
 def test_redis_restarted_empty(team):
     team.worker.terminate()
     assert team.worker.wait() == 0
+    # The server rings no bell for a moment after a failed one, so this may take a second job.
     wait_for(lambda: team.api.size(team.code) and team.redis.client.llen("bulk"), "a message")
     team.redis.crash()
     team.redis.start()
@@ -130,6 +131,7 @@ def test_postgresql_restarted(team):
     try:
         team.trap.release()
         assert requests.get(f"{team.api.address}/healthz", timeout=60).status_code == 503
+        assert team.api.send("GET", "projects/").status_code == 503
     finally:
         team.postgres.start()
     check(team, job)
