@@ -5,12 +5,22 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
+import orjson
 from django.db import connection, models
 
 Item = TypeVar("Item")
 
 # Also keeps `id__in` lists under SQLite's limit on parameters.
 BATCH_SIZE = 900
+
+
+class QuickJson(json.JSONDecoder):
+    """A JSONField's decoder, for tables that are read by the thousand rows."""
+
+    def __init__(self) -> None:
+        pass
+
+    decode = staticmethod(orjson.loads)  # type: ignore[assignment]
 
 
 def batches(items: Iterable[Item], size: int = BATCH_SIZE) -> Iterator[list[Item]]:
@@ -64,7 +74,7 @@ def _column(field: "models.Field[Any, Any]") -> str:
 
 def _adapter(field: "models.Field[Any, Any]") -> Callable[[Any], Any]:
     if isinstance(field, models.JSONField):
-        return lambda value: None if value is None else json.dumps(value, allow_nan=False)
+        return lambda value: None if value is None else orjson.dumps(value).decode()
     if isinstance(field, models.DateTimeField):
         return connection.ops.adapt_datetimefield_value
     return lambda value: value

@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 from calcs.errors import CalculationError
@@ -25,6 +27,9 @@ from pipesizer.records.models import Calculation, Record, State, Status
 from pipesizer.records.subjects import Resolution, Subjects, failure_of, typed_input
 
 _LATEST_FIELDS = ("revision", "recorded_fingerprint", "method_version", "state", "summary")
+# Whatever sealing reads or writes back changes together with one of these.
+_MOVING_FIELDS = ("generation", "revision", "state", "status", "title")
+_moving = attrgetter(*_MOVING_FIELDS)
 
 
 @dataclass
@@ -44,6 +49,7 @@ def compute_drafts(project: Project, ids: Sequence[int], monitor: Monitor) -> li
     calculations = list(
         project.calculations.filter(pk__in=ids, retired=False)
         .select_related("line", "network")
+        .defer("line__custom", "line__notes", "line__search_text", "line__numbers")
         .order_by("pk")
     )
     subjects = Subjects(project)
@@ -68,8 +74,7 @@ def seal_drafts(
     """
     counts = Counter(recorded=0, unchanged=0, failed=0)
     with project_change(actor, project, Role.ENGINEER) as log:
-        ids = [draft.calculation.pk for draft in drafts]
-        current = project.calculations.filter(retired=False).in_bulk(ids)
+        current = _as_stored_now(project, [draft.calculation for draft in drafts])
         new = []
         for draft in drafts:
             if calculation := current.get(draft.calculation.pk):
@@ -84,6 +89,16 @@ def seal_drafts(
         if any(calculation.line_id for calculation, _ in new):
             refresh_users_of_lines(project)
     return counts
+
+
+def _as_stored_now(project: Project, read_before: list[Calculation]) -> dict[int, Calculation]:
+    """Copies, by id. Loading a row costs as much as sizing it, so only those that moved are."""
+    by_id = {one.pk: one for one in read_before}
+    live = project.calculations.filter(retired=False)
+    stored = live.filter(pk__in=by_id).values_list("pk", *_MOVING_FIELDS)
+    same = {row[0]: _moving(by_id[row[0]]) == row[1:] for row in stored}
+    moved = live.in_bulk([pk for pk, is_same in same.items() if not is_same])
+    return {pk: copy(by_id[pk]) if is_same else moved[pk] for pk, is_same in same.items()}
 
 
 def _compute(draft: Draft, monitor: Monitor) -> None:

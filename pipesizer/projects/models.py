@@ -4,6 +4,7 @@ from django.db import models
 from calcs.basis import Basis, read_basis
 from calcs.units.display import Display
 from pipesizer.audit.models import Chain
+from pipesizer.bulk import QuickJson
 
 
 class Role(models.TextChoices):
@@ -63,18 +64,18 @@ class Line(models.Model):
     project = models.ForeignKey(Project, models.PROTECT, related_name="lines")
     tag = models.CharField(max_length=200)
     # The text of each of LINE_FIELDS but the tag, as typed; a blank field is absent.
-    fields = models.JSONField(default=dict)
-    custom = models.JSONField(default=dict)
+    fields = models.JSONField(default=dict, decoder=QuickJson)
+    custom = models.JSONField(default=dict, decoder=QuickJson)
     # By field: where in a file its value came from, and any warning about how it was read.
-    places = models.JSONField(default=dict)
-    notes = models.JSONField(default=dict)
+    places = models.JSONField(default=dict, decoder=QuickJson)
+    notes = models.JSONField(default=dict, decoder=QuickJson)
     version = models.PositiveIntegerField(default=1)
 
     # Derived from the above, for matching, filtering and sorting in SQL.
     key = models.CharField(max_length=400)
     on_hold = models.BooleanField(default=False)
     search_text = models.TextField(default="")
-    numbers = models.JSONField(default=dict)
+    numbers = models.JSONField(default=dict, decoder=QuickJson)
 
     class Meta:
         unique_together = [("project", "tag")]
@@ -92,7 +93,7 @@ class Network(models.Model):
     project = models.ForeignKey(Project, models.PROTECT, related_name="networks")
     name = models.CharField(max_length=200)
     # The input of the `network` kind, as typed. It may be unfinished.
-    definition = models.JSONField()
+    definition = models.JSONField(decoder=QuickJson)
     # What an import did not use.
     notes = models.JSONField(default=list)
     version = models.PositiveIntegerField(default=1)

@@ -4,6 +4,7 @@ from django.db.models.functions import Coalesce
 
 from calcs.kinds import KIND_NAMES, get_kind
 from pipesizer.audit.models import Event, Sealed
+from pipesizer.bulk import QuickJson
 from pipesizer.projects.models import Line, Network, Project
 
 COMMENTED = "record.commented"
@@ -73,7 +74,7 @@ class Calculation(models.Model):
     generation = models.PositiveIntegerField(default=0)
     uses_lines = models.BooleanField(default=False)
     # Why the present input has no result, in the shape of `summary`.
-    failure = models.JSONField(null=True)
+    failure = models.JSONField(null=True, decoder=QuickJson)
     status = models.CharField(max_length=12, choices=Status, default=Status.PENDING.value)
 
     # Copies from the latest revision, so that lists need not read the records.
@@ -81,7 +82,7 @@ class Calculation(models.Model):
     recorded_fingerprint = models.CharField(max_length=64, default="")
     method_version = models.PositiveIntegerField(default=0)
     state = models.CharField(max_length=10, choices=State, default="")
-    summary = models.JSONField(null=True)
+    summary = models.JSONField(null=True, decoder=QuickJson)
     approved_revision = models.PositiveIntegerField(null=True)
 
     objects = CalculationQuerySet.as_manager()

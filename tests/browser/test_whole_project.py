@@ -70,8 +70,8 @@ def build_a_network(page):
     tab(page, "Networks")
     page.locator("#new-name").fill("Wash water")
     press(page, "Create network")
-    for node, (label, text) in {"Main": ("Pressure", "4"), "User": ("Demand", "10")}.items():
-        page.get_by_label(re.compile(f"^{label}.*, new row")).first.fill(text)
+    for node, (label, text) in {"Main": ("pressure", "4"), "User": ("Demand", "10")}.items():
+        page.get_by_label(re.compile(f"{label}.*, new row")).first.fill(text)
         page.get_by_label("Id, new row").first.fill(node)
         press(page, "Save")
     page.get_by_role("link", name="Pipes 0").click()

@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import pipesizer.bulk
 from django.conf import settings
 from django.db import migrations, models
 
@@ -34,7 +35,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('name', models.CharField(max_length=200)),
-                ('definition', models.JSONField()),
+                ('definition', models.JSONField(decoder=pipesizer.bulk.QuickJson)),
                 ('notes', models.JSONField(default=list)),
                 ('version', models.PositiveIntegerField(default=1)),
                 ('project', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='networks', to='projects.project')),
@@ -61,15 +62,15 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('tag', models.CharField(max_length=200)),
-                ('fields', models.JSONField(default=dict)),
-                ('custom', models.JSONField(default=dict)),
-                ('places', models.JSONField(default=dict)),
-                ('notes', models.JSONField(default=dict)),
+                ('fields', models.JSONField(decoder=pipesizer.bulk.QuickJson, default=dict)),
+                ('custom', models.JSONField(decoder=pipesizer.bulk.QuickJson, default=dict)),
+                ('places', models.JSONField(decoder=pipesizer.bulk.QuickJson, default=dict)),
+                ('notes', models.JSONField(decoder=pipesizer.bulk.QuickJson, default=dict)),
                 ('version', models.PositiveIntegerField(default=1)),
                 ('key', models.CharField(max_length=400)),
                 ('on_hold', models.BooleanField(default=False)),
                 ('search_text', models.TextField(default='')),
-                ('numbers', models.JSONField(default=dict)),
+                ('numbers', models.JSONField(decoder=pipesizer.bulk.QuickJson, default=dict)),
                 ('project', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='projects.project')),
             ],
             options={

@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import pipesizer.bulk
 from django.db import migrations, models
 
 
@@ -24,13 +25,13 @@ class Migration(migrations.Migration):
                 ('fingerprint', models.CharField(default='', max_length=64)),
                 ('generation', models.PositiveIntegerField(default=0)),
                 ('uses_lines', models.BooleanField(default=False)),
-                ('failure', models.JSONField(null=True)),
+                ('failure', models.JSONField(decoder=pipesizer.bulk.QuickJson, null=True)),
                 ('status', models.CharField(choices=[('pending', 'Pending'), ('sized', 'Sized'), ('solved', 'Solved'), ('infeasible', 'Infeasible'), ('incomplete', 'Incomplete'), ('unsupported', 'Unsupported'), ('error', 'Error')], default='pending', max_length=12)),
                 ('revision', models.PositiveIntegerField(default=0)),
                 ('recorded_fingerprint', models.CharField(default='', max_length=64)),
                 ('method_version', models.PositiveIntegerField(default=0)),
                 ('state', models.CharField(choices=[('prepared', 'Prepared'), ('checked', 'Checked'), ('approved', 'Approved'), ('rejected', 'Rejected'), ('voided', 'Voided'), ('superseded', 'Superseded')], default='', max_length=10)),
-                ('summary', models.JSONField(null=True)),
+                ('summary', models.JSONField(decoder=pipesizer.bulk.QuickJson, null=True)),
                 ('approved_revision', models.PositiveIntegerField(null=True)),
                 ('line', models.OneToOneField(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='calculation', to='projects.line')),
                 ('network', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='calculations', to='projects.network')),
