@@ -126,9 +126,3 @@ def _capacity(opening: float, curve: Curve | None) -> float:
         openings, capacities = zip(*points, strict=True)
         opening = float(np.interp(opening, openings, capacities))
     return min(max(opening, _SMALLEST_CAPACITY), 1.0)
-
-
-def pipe_losses(network: Network, flow: Floats, diameter: Floats | None = None) -> Floats:
-    """Friction and fitting loss of every link at any flows and bores. Not for pumps."""
-    bores = network.diameter if diameter is None else diameter
-    return PipeLaw(network, np.arange(len(flow)), bores).losses(flow)[0]
