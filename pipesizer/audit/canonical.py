@@ -22,9 +22,10 @@ def canonical(value: Any) -> str:
 
 def canonical_object(members: dict[str, Any], **written: str) -> str:
     """`canonical` of an object, some of whose members are canonical text already."""
-    texts = {key: canonical(value) for key, value in members.items()} | written
-    fragments = {key: orjson.Fragment(text) for key, text in texts.items()}
-    return orjson.dumps(fragments, option=orjson.OPT_SORT_KEYS).decode()
+    # For its refusals, which cannot see into the fragments.
+    canonical(members)
+    fragments = {key: orjson.Fragment(text) for key, text in written.items()}
+    return orjson.dumps(members | fragments, option=orjson.OPT_SORT_KEYS).decode()
 
 
 def digest(text: str) -> str:
