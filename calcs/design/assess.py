@@ -27,6 +27,7 @@ from calcs.units.parse import tidy
 
 NOT_BUILT = "not built"
 _MOST_NAMED = 8
+_STILL_M_S = 1e-6
 
 
 def assess(
@@ -204,6 +205,18 @@ def _warnings(
     for case, check in zip(problem.cases, cases, strict=True):
         for warning in check.result.warnings:
             yield f"{case.name}: {warning}" if len(cases) > 1 else warning
+    still = [
+        pipe
+        for group, option in zip(problem.groups, design.options, strict=True)
+        if problem.options(group)[option] and len(group.pipes) == 1
+        for pipe in group.pipes
+        if all(case.result.links[pipe]["velocity_m_s"] < _STILL_M_S for case in cases)
+    ]
+    if still:
+        yield (
+            f"No case sends flow through {listed('pipe', still)}, so the cheapest size was taken. "
+            "For a standby line, keep the size fixed or group it with the duty line."
+        )
     heads = zip(problem.max_pump_heads_m.items(), design.lifts, strict=True)
     if idle := [pump for (pump, _), head in heads if head < 1e-3]:
         yield f"The cheapest design needs no head from {listed('pump', idle)}."

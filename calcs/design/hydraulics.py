@@ -1,7 +1,9 @@
 """The full solver, as the search sees it."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from calcs.network.arrays import (
     FCV,
     OPEN,
     PBV,
+    PIPE,
     PRV,
     PSV,
     Curve,
@@ -28,6 +31,7 @@ from calcs.network.solver.pipes import PipeLaw
 
 # A pump of chosen head has a level curve, but for this droop at the network's whole demand.
 _DROOP_M = 1e-4
+_MOST_ITERATIONS = 100
 
 
 class Hydraulics:
@@ -94,7 +98,7 @@ class Hydraulics:
             warm, solution = None if self.can_switch else self._warm[case], None
             for start in (warm, None) if warm else (None,):
                 with suppress(NoSolutionError):
-                    solution = self._solver.solve_variant(network, start)
+                    solution = self._solver.solve_variant(network, start, cancelled=_patience())
                     break
             self._warm[case] = solution
             if solution is None:
@@ -109,6 +113,14 @@ class Hydraulics:
         )
         return bool(self.network.controls or regulating.any())
 
+    @property
+    def only_pipes(self) -> bool:
+        """Whether every loss follows a plain pipe's law, and every demand is fixed."""
+        network = self.network
+        one_way = network.check_valve.any() or network.full.any() or network.empty.any()
+        varies = network.tees or len(network.outlets.node) or network.pressure_demand
+        return not (one_way or varies or network.controls or (network.type != PIPE).any())
+
     def law(self, links: np.ndarray, bores: Floats) -> PipeLaw:
         """The law of `links`, with the sized pipes at these bores where they are built."""
         diameter = self.network.diameter.copy()
@@ -118,6 +130,12 @@ class Hydraulics:
     def losses(self, bores: Floats, flows: Floats) -> Floats:
         """The head that each sized pipe loses at its flow, for each column of `bores`."""
         return np.array([self.law(self.sized, column).losses(flows)[0] for column in bores.T]).T
+
+
+def _patience() -> Callable[[], bool]:
+    """A design that the solver struggles with is not worth the search's time."""
+    calls = count()
+    return lambda: next(calls) > _MOST_ITERATIONS
 
 
 def _state(network: Network, solution: Solution) -> State:

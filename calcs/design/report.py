@@ -210,8 +210,12 @@ def _prices(problem: ResolvedDesign, display: Display) -> list[Block]:
         formula = f"Cost = {significant(costing.capital_factor)} × price of the pipes + {power}"
         blocks.append(Paragraph(f"{formula} × hydraulic power of the pumps."))
     for sizes in problem.size_lists:
-        if sizes.prices:
+        if sizes.prices and problem.objective == "yearly-cost":
             blocks.append(Facts(price_facts(sizes.prices, "design basis", display)))
+        elif sizes.prices:
+            janna = sizes.prices.janna
+            source = f"its cost constants, for {janna.install_year}" if janna else "the basis"
+            blocks.append(Paragraph(f"The prices of {sizes.name} are from {source}."))
         columns = [
             Column(f"Size, {sizes.name}", numeric=False),
             Column("Bore", display.unit("diameter")),

@@ -8,23 +8,19 @@ import numpy as np
 from calcs.design.budget import Budget
 from calcs.design.exact import cheapest_for_flows, designs_under, flows_are_fixed
 from calcs.design.hydraulics import Hydraulics
+from calcs.design.polish import WINDOW, Polisher
 from calcs.design.regions import Regions
 from calcs.design.relaxation import Pattern, Relaxation
 from calcs.design.results import Ending
 from calcs.design.space import Design, Space, Trial
-from calcs.design.tabu import StandIn, Walk
 
 _MOST_ENUMERATED = 1500
-# The most pipes whose curved laws a surrogate keeps.
-_WINDOW = 600
+_TRIED_VELOCITIES = (0.05, 0.15, 0.3, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
 _MOST_DIVERSIONS = 40
 # Diversions that may fail, for each loop, before a fresh start.
 _PATIENCE = 2
 # A new design is worked on while each sweep closes this share of its gap to the best.
 _PACE = 0.5
-# The most groups that one walk changes, unless it has a fault to mend.
-_REGION = 60
-_STEPS_PER_GROUP = 4
 
 
 class Outcome(NamedTuple):
@@ -52,6 +48,7 @@ class Search:
         self.random = np.random.default_rng(seed)
         self.relaxation = Relaxation(space, hydraulics, budget)
         self.regions = Regions(space, self.random)
+        self.polisher = Polisher(space, hydraulics, self.regions, budget, self._try)
         self._usual_lifts = np.minimum(space.most_lifts, 50.0)
         self.best = space.trial(Design(space.option_counts - 1, self._usual_lifts), None)
         self._pattern: Pattern | None = None
@@ -68,6 +65,8 @@ class Search:
         present = self.hydraulics.network.diameter[space.sized]
         by_group = present[np.searchsorted(space.group, np.arange(space.group_count))]
         self._try(Design(self.relaxation.rounded(by_group, 0.5), self.best.design.lifts))
+        if len(space.sized) > WINDOW:
+            self._size_by_velocity()
         branched = flows_are_fixed(space, self.hydraulics, largest)
         idle = rounds = 0
         while not budget.spent():
@@ -88,6 +87,18 @@ class Search:
         if trial.beats(self.best):
             self.best, self.budget.message = trial, self.describe(trial)
         return trial
+
+    def _size_by_velocity(self) -> None:
+        """A fair design from a few solves, for a network whose first linear program is slow."""
+        space = self.space
+        for velocity in _TRIED_VELOCITIES:
+            if self.best.states is None or self.budget.spent():
+                return
+            flow = np.zeros(space.group_count)
+            for state in self.best.states:
+                np.maximum.at(flow, space.group, np.abs(state.flow[space.sized]))
+            options = self.relaxation.rounded(np.sqrt(4 / np.pi * flow / velocity), 0.98)
+            self._try(Design(np.maximum(options, space.smallest_built), self.best.design.lifts))
 
     def _solve_branched(self, about: Trial) -> bool:
         budget = self.budget
@@ -121,21 +132,21 @@ class Search:
         if pattern is None:
             start = Design(random.integers(space.option_counts), self._usual_lifts)
         else:
-            upwards = random.uniform(0.4, 0.8) if len(space.sized) <= _WINDOW else 0.98
+            upwards = random.uniform(0.4, 0.8) if len(space.sized) <= WINDOW else 0.98
             start = Design(rounded(pattern.bores, upwards), pattern.lifts)
             if not number:
                 self._round_safely(pattern)
         # A pattern that costs more than the best design is still tried now and then, as the
         # relaxation is a poor guide where sizes are few or pipes may be left unbuilt.
         if pattern is None or rival.fault or pattern.merit < rival.cost or number % 3 == 0:
-            trial = self._sweep(self._try(start), 0.5 if number else 0.2)
+            trial = self.polisher.sweep(self._try(start), 0.5 if number else 0.2)
             while number:
-                before, trial = trial, self._sweep(trial, 1)
+                before, trial = trial, self.polisher.sweep(trial, 1)
                 catching_up = before.cost - trial.cost > _PACE * (trial.cost - rival.cost)
                 if trial is before or not (catching_up or before.fault) or self.best is trial:
                     break
         if number:
-            self._sweep(self.best, 1)
+            self.polisher.sweep(self.best, 1)
 
     def _round_safely(self, pattern: Pattern) -> None:
         """Round up ever more boldly, so as to have a fair design in hand early."""
@@ -169,30 +180,3 @@ class Search:
                     self._failed_diversions = 0
                 self._pattern = found
         return self._pattern
-
-    def _sweep(self, trial: Trial, sweeps: float) -> Trial:
-        """Walk in one region after another, until each group has had about `sweeps` turns."""
-        space, random = self.space, self.random
-        whole = space.is_pipe.sum() <= _WINDOW
-        stand_in, turns = None, 0
-        while turns < sweeps * space.group_count and trial.states and not self.budget.spent():
-            size = int(random.integers(_REGION // 4, _REGION))
-            reach = int(random.choice((1, 1, 2, 3)))
-            if trial.fault and space.group_count > size:
-                # A fault is mended most cheaply with many pipes to choose from.
-                size, reach = _WINDOW if whole else 2 * size, 1 + (space.group_count < _REGION)
-            groups, window = self.regions.around(trial, size, _WINDOW if whole else _WINDOW // 2)
-            turns += min(len(groups), _REGION)
-            if stand_in is None or not whole:
-                try:
-                    stand_in = StandIn(space, self.hydraulics, trial, window)
-                except (RuntimeError, ValueError):  # a singular matrix
-                    break
-            steps = _STEPS_PER_GROUP * min(max(len(groups), 15), _REGION)
-            walk = Walk(space, stand_in, trial, groups, reach)
-            for design in walk.run(steps, random, self.budget)[:-4:-1]:
-                checked = self._try(design)
-                if checked.beats(trial):
-                    trial = checked
-                    break
-        return trial

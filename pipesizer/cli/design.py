@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from calcs.design.results import DesignResult
     from calcs.units.display import Display
 
-# Kept back for starting Python and for the last check, so that the whole command keeps to time.
+# Kept back for starting and ending Python, so that the whole command keeps to time.
 _RESERVE_SECONDS = 1.0
 
 
@@ -51,9 +51,11 @@ def command(
     resolved = _read(
         network, problem, context, {k: v for k, v in overrides.items() if v is not None}
     )
-    reserve = min(_RESERVE_SECONDS + 0.01 * resolved.seconds, 0.25 * resolved.seconds)
+    # The last check and the printing take about as long as the reading did.
+    reading = time.monotonic() - started
+    reserve = min(_RESERVE_SECONDS + reading, 0.25 * resolved.seconds)
     # However slow the start was, the search gets a share of the time.
-    left = max(resolved.seconds - reserve - (time.monotonic() - started), 0.25 * resolved.seconds)
+    left = max(resolved.seconds - reserve - reading, 0.25 * resolved.seconds)
     with _Progress() as monitor:
         result = find_design(resolved, monitor, left)
     for warning in result.warnings:

@@ -199,3 +199,10 @@ def test_a_design_that_starves_a_free_outlet_says_so():
     assert f"{1 - (80 / 200) ** (8 / 3):.0%} less flow" in design(given).warnings[0]
     held = design(given | {"min_flow": {"P": "30 l/s"}})
     assert (held.diameters_mm, held.warnings) == ({"P": 200}, [])
+
+
+def test_a_standby_line_is_pointed_out():
+    given = ring()
+    given["network"]["links"].append(pipe("Spare", "R", "A", status="closed"))
+    assert "No case sends flow through pipe Spare" in design(given).warnings[0]
+    assert design(given | {"groups": [["RA", "Spare"]]}).warnings == []

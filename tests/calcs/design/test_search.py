@@ -210,3 +210,11 @@ def test_smallest_velocity_and_largest_pressure_force_a_narrow_pipe():
     assert design(given).diameters_mm == {"P": 200}
     assert design(given | {"min_velocity": 1}).diameters_mm == {"P": 150}
     assert design(given | {"max_pressure_m": 90}).diameters_mm == {"P": 100}
+
+
+def test_a_network_larger_than_the_window_is_sized_region_by_region(monkeypatch, public_data):
+    monkeypatch.setattr("calcs.design.polish.WINDOW", 40)
+    monkeypatch.setattr("calcs.design.search.WINDOW", 40)
+    folder = public_data / "design-problems" / "fossolo"
+    result = search(public_problem(folder, seconds=300), StopAt(33_000))
+    assert result.cost < 33_001 and judge(folder, result.diameters_mm).feasible
