@@ -4,7 +4,18 @@ import subprocess
 import sys
 
 # The design searches come last, since they take most of an hour.
-NAMES = ("kernel", "network", "commands", "scale", "line_lists", "table", "workers", "book", "load", "design")
+NAMES = (
+    "kernel",
+    "network",
+    "commands",
+    "scale",
+    "line_lists",
+    "table",
+    "workers",
+    "book",
+    "load",
+    "design",
+)
 
 
 def main(names: list[str]) -> int:

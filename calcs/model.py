@@ -66,9 +66,10 @@ def _typed_path(location: Sequence[str | int], data: Any, ends_missing: bool) ->
     """The path as the user wrote it, without the union tags that pydantic adds."""
     parts = []
     for position, part in enumerate(location, start=1):
-        if (isinstance(data, dict) and part in data) or (
-            isinstance(data, list) and isinstance(part, int) and part < len(data)
-        ):
+        keys = (
+            range(len(data)) if isinstance(data, list) else data if isinstance(data, dict) else ()
+        )
+        if part in keys:
             data = data[part]
         elif not (ends_missing and position == len(location)):
             continue

@@ -14,7 +14,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calcs.errors import InputError
+from pipesizer.accounts.models import User
 from pipesizer.api.models import RememberedPost
+from pipesizer.api.uploads import File, form_parts
 from pipesizer.errors import ConflictError
 
 HEADER = "Idempotency-Key"
@@ -31,13 +33,15 @@ def once(request: Request, act: Callable[[], Response]) -> Response:
     if not re.fullmatch(KEY_PATTERN, key):
         raise InputError.at(HEADER, "must be 1 to 200 visible ASCII characters")
     fingerprint = _fingerprint(request)
-    mine = RememberedPost.objects.filter(user=request.user.pk)
+    user = request.user
+    assert isinstance(user, User)
+    mine = RememberedPost.objects.filter(user=user)
     mine.filter(created__lt=timezone.now() - _KEPT).delete()
     with transaction.atomic():
         try:
             # A twin that is still running holds this row, and is waited for.
             with transaction.atomic():
-                row = mine.create(user_id=request.user.pk, key=key, fingerprint=fingerprint)
+                row = mine.create(user=user, key=key, fingerprint=fingerprint)
         except IntegrityError:
             return _repeat(mine.get(key=key), fingerprint)
         response = act()
@@ -58,10 +62,10 @@ def _fingerprint(request: Request) -> str:
     body: Any = request.data
     # A multipart body has a new boundary each time, so its parts are compared.
     if request.FILES:
-        body = dict(request.POST.items())
-        for name, file in request.FILES.items():
-            body[name] = hashlib.sha256(file.read()).hexdigest()
-            file.seek(0)
+        body = {
+            name: hashlib.sha256(part.data).hexdigest() if isinstance(part, File) else part
+            for name, part in form_parts(request).items()
+        }
     text = orjson.dumps([request.get_full_path(), body], option=orjson.OPT_SORT_KEYS)
     # Keyed, since a body may hold a password.
     return salted_hmac(HEADER, text, algorithm="sha256").hexdigest()

@@ -44,7 +44,7 @@ _WRITE_REFUSALS = {
 class Request(AnyRequest):
     """A request with a valid token."""
 
-    user: User  # type: ignore[assignment]
+    user: User
 
 
 def actor_of(request: Request) -> Actor:

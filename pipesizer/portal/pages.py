@@ -13,7 +13,6 @@ from calcs.errors import InputError, Problem
 from pipesizer.accounts.actor import Actor
 from pipesizer.accounts.models import User
 from pipesizer.errors import ConflictError
-from pipesizer.exchange.download import download as download
 from pipesizer.projects.access import role_of
 from pipesizer.projects.models import Project, Role
 

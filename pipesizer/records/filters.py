@@ -4,7 +4,6 @@ from typing import Any
 
 import django_filters as filters
 from django.db.models import F, FloatField, Q, QuerySet, TextField, Value
-from django.db.models.expressions import Combinable
 from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Cast, Coalesce, NullIf
 from django.db.models.lookups import GreaterThan
@@ -37,7 +36,7 @@ class Whole(filters.NumberFilter):
         super().__init__(field_name, lookup_expr, help_text=help_text, **limits)
 
 
-def as_number(key: KeyTextTransform) -> Combinable:
+def as_number(key: KeyTextTransform) -> Cast:
     # SQLite reads a JSON null as the word.
     return Cast(NullIf(key, Value("null"), output_field=TextField()), FloatField())
 
@@ -47,7 +46,7 @@ def result_text(key: str) -> KeyTextTransform:
     return KeyTextTransform(key, "calculation__summary")
 
 
-def result_number(key: str) -> Combinable:
+def result_number(key: str) -> Cast:
     return as_number(result_text(key))
 
 

@@ -106,7 +106,7 @@ class LineDisplay:
         return self._figure(*quantity, 4)._replace(unit=self.display.unit(quantity.dimension))
 
     def result_cell(self, column: LineColumn, result: Mapping[str, Any] | None) -> Cell:
-        value = result and result.get("schedule" if column.name == "wall" else column.name)
+        value = (result or {}).get("schedule" if column.name == "wall" else column.name)
         if not result or value is None:
             return Cell("")
         if column.measure:

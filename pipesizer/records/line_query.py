@@ -69,7 +69,7 @@ class _CustomText(Func):
 
 
 def _sort_keys(name: str) -> list[Any]:
-    plain = {
+    plain: dict[str, list[Any]] = {
         "id": ["pk"],
         "tag": [Lower("tag")],
         "status": ["calculation__status"],

@@ -67,5 +67,5 @@ def test_the_portal_refuses_another_projects_ids(signed_in, theirs):
         client.get("/calculators/pressure-drop/?project=P1"),
     ]
     run_jobs()
-    assert [answer.status_code for answer in answers] == [404, 400, 400, 404]
+    assert [answer.status_code for answer in answers] == [404, 302, 400, 404]
     assert not any("x-mark" in answer.text for answer in answers)

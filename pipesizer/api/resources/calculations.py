@@ -36,16 +36,15 @@ class NewCalculation(Body):
 def _typed_request(name: str) -> type[Model]:
     """`NewCalculation` as the schema shows it for one kind."""
     shape = get_kind(name).input
-    more: dict[str, Any] = {}
+    more: dict[str, Any] = {"kind": (Literal[name], ...)}
     if name == NETWORK_DESIGN:
         words = "The id of a stored network, in place of `input.network`."
-        more = {"network": (Id | None, Field(None, description=words))}
+        more["network"] = Id | None, Field(None, description=words)
         optional = shape.model_fields["network"].rebuild_annotation() | None
         shape = create_model("StoredDesignInput", __base__=shape, network=(optional, None))
     return create_model(
         f"New{name.title().replace('-', '')}",
         __base__=Body,
-        kind=(Literal[name], ...),
         title=(str, Field(max_length=200)),
         input=(shape, ...),
         **more,

@@ -55,7 +55,8 @@ class BookJob(Body):
     approved: bool = False
 
 
-_STUDY_KEYS: dict[str, Any] = {
+_STUDY_KEYS: dict[str, Any] = {"kind": (Literal["study"], ...), "calculation": (Id, ...)}
+_STUDY_KEYS |= {
     name: (field.annotation, field)
     for name, field in StudyInput.model_fields.items()
     if name not in ("kind", "input")
@@ -64,8 +65,6 @@ StudyJob = create_model(
     "StudyJob",
     __base__=Body,
     __doc__="Vary one input of a stored calculation. The job's `result.study` has the points.",
-    kind=(Literal["study"], ...),
-    calculation=(Id, ...),
     **_STUDY_KEYS,
 )
 _REQUESTS = ByKind(

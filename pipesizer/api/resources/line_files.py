@@ -1,6 +1,6 @@
 """Line lists as files, in and out."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from django.http import FileResponse
 from django.urls import URLPattern, path
@@ -47,7 +47,7 @@ class Imports(ProjectView):
         return job_shape(request, job)
 
 
-def _export(suffix: str) -> URLPattern:
+def _export(suffix: Literal["csv", "xlsx"]) -> URLPattern:
     class Export(ProjectView):
         @operation(
             f"lines.{suffix}",
@@ -70,6 +70,7 @@ class Template(ProjectView):
 
 urlpatterns = [
     path("projects/<str:code>/imports/", Imports.as_view()),
-    *map(_export, ("csv", "xlsx")),
+    _export("csv"),
+    _export("xlsx"),
     path("projects/<str:code>/line-template.xlsx", Template.as_view()),
 ]

@@ -179,7 +179,7 @@ class Lines(ProjectView):
     )
     def patch(self, request: Request, project: Project, changes: LineChanges) -> SavedLines:
         """All are saved, or none."""
-        tags = [(one.tag or "").strip() for one in changes.lines]
+        tags = [(dict(one)["tag"] or "").strip() for one in changes.lines]
         check_json(tags, ("lines",))
         ids = _ids_by_tag(project, tags)
         edits = [

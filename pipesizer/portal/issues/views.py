@@ -9,8 +9,9 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from calcs.errors import InputError
 from pipesizer.changes.issues import issue_line_list, next_label
 from pipesizer.changes.signatures import issue_refusal, sign_issue
+from pipesizer.exchange.download import download
 from pipesizer.exchange.issue_files import ISSUE_FORMATS, issue_file
-from pipesizer.portal.pages import Request, actor_of, download, page_of, project_page, show_refusal
+from pipesizer.portal.pages import Request, actor_of, page_of, project_page, show_refusal
 from pipesizer.portal.templatetags.review import signing_choices
 from pipesizer.projects.access import get_in_project, get_project, role_of
 from pipesizer.projects.models import Role

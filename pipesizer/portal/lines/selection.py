@@ -1,5 +1,7 @@
 """Changing or deleting many lines at once."""
 
+import re
+
 from django import forms
 from django.contrib import messages
 from django.db.models import Count, Max, QuerySet, Sum
@@ -13,22 +15,13 @@ from pipesizer.bulk import in_batches
 from pipesizer.changes.lines import delete_lines, save_lines
 from pipesizer.errors import ConflictError
 from pipesizer.portal.lines.table import edit_of
-from pipesizer.portal.pages import Request, actor_of, cleaned, project_page, show_refusal
+from pipesizer.portal.pages import Request, actor_of, project_page, show_refusal
 from pipesizer.projects.access import get_project
 from pipesizer.projects.models import Line, Project, Role
 from pipesizer.records.line_columns import COLUMNS, find_column, line_display, with_unit
 from pipesizer.records.line_query import CUSTOM, filter_lines
 
 _NAMED = 12
-
-
-class TickedForm(forms.Form):
-    id = forms.ModelMultipleChoiceField(Line.objects.none(), required=False)
-    everything = forms.BooleanField(required=False)
-
-    def __init__(self, request: Request, project: Project) -> None:
-        super().__init__(request.POST)
-        self.fields["id"].queryset = project.lines.all()  # type: ignore[attr-defined]
 
 
 class ReasonForm(forms.Form):
@@ -53,8 +46,9 @@ class ChangeForm(ReasonForm):
 def change_many(request: Request, code: str) -> HttpResponse:
     """The table posts the selection, and this page posts it back with what to do."""
     project = get_project(request.user, code, Role.ENGINEER)
-    ticked = cleaned(TickedForm(request, project))
-    lines = filter_lines(project, request.GET) if ticked["everything"] else ticked["id"]
+    everything = "everything" in request.POST
+    ids = [text for text in request.POST.getlist("id") if re.fullmatch(r"[0-9]{1,15}", text)]
+    lines = filter_lines(project, request.GET) if everything else project.lines.filter(pk__in=ids)
     back = f"{reverse('lines', args=[code])}?{request.GET.urlencode()}"
     figures = lines.aggregate(count=Count("pk"), edits=Sum("version"), last=Max("pk"))
     if not figures["count"]:
@@ -82,7 +76,8 @@ def change_many(request: Request, code: str) -> HttpResponse:
         "deleting": deleting,
         "count": figures["count"],
         "named": lines[:_NAMED],
-        "ticked": ticked,
+        "everything": everything,
+        "ids": ids,
         "seen": seen,
         "back": back,
     }

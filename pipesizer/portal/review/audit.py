@@ -4,7 +4,8 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.views.decorators.http import require_safe
 
 from pipesizer.exchange.audit_trail import TRAIL_FORMATS, event_changes, trail_file
-from pipesizer.portal.pages import Request, download, page_of, project_page
+from pipesizer.exchange.download import download
+from pipesizer.portal.pages import Request, page_of, project_page
 from pipesizer.projects.access import get_project
 from pipesizer.records.record_query import filter_events
 

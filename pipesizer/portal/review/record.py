@@ -8,10 +8,11 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from pipesizer.changes.signatures import comment_on, sign_record
+from pipesizer.exchange.download import download
 from pipesizer.exchange.printing.sheet import sheet_name, sheet_pdf
 from pipesizer.jobs.submit import submit
 from pipesizer.portal.jobs.follow import follow
-from pipesizer.portal.pages import Request, actor_of, cleaned, download, next_address, project_page
+from pipesizer.portal.pages import Request, actor_of, cleaned, next_address, project_page
 from pipesizer.projects.access import get_in_project, get_project
 from pipesizer.projects.models import Role
 from pipesizer.records.comparison import compare_records
@@ -20,7 +21,7 @@ from pipesizer.records.reading import record_report
 
 
 class RecalculateForm(forms.Form):
-    calculation = forms.IntegerField(required=False)
+    calculation = forms.IntegerField(required=False, min_value=1, max_value=2**53)
 
 
 class CompareForm(forms.Form):
