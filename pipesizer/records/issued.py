@@ -10,6 +10,9 @@ from pipesizer.records.models import Issue, State
 # Name and relative width. A column that is blank on every line is left out.
 _PRINTED = {
     "tag": 9.0,
+    "nps": 2.5,
+    "wall": 4.0,
+    "pipe_class": 3.2,
     "service": 10.0,
     "from": 5.5,
     "to": 5.5,
@@ -22,10 +25,7 @@ _PRINTED = {
     "design_pressure": 4.5,
     "design_temperature": 5.0,
     "length": 3.2,
-    "pipe_class": 3.2,
     "insulation": 4.5,
-    "nps": 2.5,
-    "wall": 4.0,
     "velocity_m_s": 3.7,
     "gradient_pa_m": 4.2,
 }

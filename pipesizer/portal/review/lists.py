@@ -27,6 +27,7 @@ def _query(request: Request) -> QueryDict:
     """The latest revisions, unless the filter says otherwise."""
     query = request.GET.copy()
     query.setdefault("latest", "true")
+    query.setdefault("ordering", "number")
     return query
 
 
