@@ -356,7 +356,7 @@ def cost_chart(
         labels = [nps_label(nps) for nps, _, _ in inside]
         series.append(Series(name, across(size[1] for size in inside), heights, style, labels))
     name = f"Optimum, {display.text(optimum, 'diameter')}"
-    series.insert(3, Series(name, across([optimum]), [float(totals[0])], "points"))
+    series.insert(3, Series(name, across([optimum]), [float(totals[0])], "points", ["optimum"]))
     left, right = across([low, high])
     return Chart(
         f"{cost_title(run)} against inner diameter",

@@ -32,13 +32,6 @@ def install_triggers() -> None:
                 cursor.execute(f"CREATE TRIGGER {name} {definition}")
 
 
-def remove_triggers() -> None:
-    """Only for replacing the whole database, as a restore does."""
-    with connection.cursor() as cursor:
-        for name, table, _ in _triggers():
-            cursor.execute(_drop(name, table))
-
-
 def _drop(name: str, table: str) -> str:
     on_table = f" ON {table}" if connection.vendor == "postgresql" else ""
     return f"DROP TRIGGER IF EXISTS {name}{on_table}"

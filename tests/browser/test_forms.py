@@ -3,10 +3,9 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.browser import sign_in
+from tests.support.browser import assert_accessible, press, sign_in
 
 
 @pytest.fixture
@@ -15,24 +14,13 @@ def go(demo_server, page):
     return lambda path: page.goto(demo_server.address + path)
 
 
-def check(page):
-    faults = Axe().run(page).response["violations"]
-    assert [(fault["id"], fault["nodes"][0]["html"][:200]) for fault in faults] == []
-    assert page.evaluate("document.documentElement.scrollWidth") <= 1366
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
-
-
 def field(within, label):
     return within.get_by_label(label, exact=True)
 
 
 def test_a_line_is_built_from_rows_saved_and_studied(page, go):
     go("/calculators/")
-    check(page)
+    assert_accessible(page)
     page.get_by_role("link", name="Pressure drop").first.click()
     with page.expect_navigation():
         field(page, "Project").select_option("DEMO")
@@ -49,7 +37,7 @@ def test_a_line_is_built_from_rows_saved_and_studied(page, go):
     press(page, "Calculate")
     expect(field(added, "Inner diameter")).to_have_attribute("aria-invalid", "true")
     expect(field(added, "K").last).to_have_value("2.5")
-    check(page)
+    assert_accessible(page)
 
     field(added, "Inner diameter").fill("80")
     with page.expect_navigation():
@@ -60,19 +48,19 @@ def test_a_line_is_built_from_rows_saved_and_studied(page, go):
     expect(field(page, "Unit")).to_have_value("m")
     press(page, "Run study")
     expect(page.get_by_text("Pressure drop against rise").first).to_be_visible()
-    check(page)
+    assert_accessible(page)
 
     field(page, "Title").fill("Transfer line")
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", level=1)).to_contain_text("Transfer line")
     expect(page.get_by_role("row", name="Segment 2: inner diameter")).to_contain_text("80 mm")
-    check(page)
+    assert_accessible(page)
     page.get_by_role("link", name="Parametric study").click()
     page.get_by_role("button", name="Run study").click()
     with page.expect_download() as csv:
         page.get_by_role("button", name="Download CSV").click()
     assert csv.value.path().read_text("utf-8-sig").startswith('"Flow, m³/h"')
-    check(page)
+    assert_accessible(page)
 
 
 def test_a_change_of_basis_is_previewed_saved_and_recalculated(page, go):
@@ -84,7 +72,7 @@ def test_a_change_of_basis_is_previewed_saved_and_recalculated(page, go):
     with page.expect_navigation():
         page.keyboard.press("Enter")
     expect(page.get_by_role("group", name="Lines that change size")).to_be_visible()
-    check(page)
+    assert_accessible(page)
     press(page, "Save basis")
     page.get_by_role("button", name="Recalculate them").click()
     page.wait_for_url(re.compile(r"/projects/DEMO/$"))
@@ -106,17 +94,17 @@ def test_a_fluid_is_added_and_a_class_fitted(page, go):
         page.get_by_role("button", name="Add row").click()
         for label, text in (("Temperature", celsius), ("Density", "950"), ("Viscosity", viscosity)):
             field(page, label).last.fill(text)
-    check(page)
+    assert_accessible(page)
     press(page, "Save fluid")
     expect(page.get_by_role("cell", name="900 cP")).to_be_visible()
-    check(page)
+    assert_accessible(page)
 
     go("/catalogue/pipe-classes/")
     page.get_by_role("link", name="copper-L").click()
     page.get_by_role("link", name="Fit to a price list").click()
     field(page, "Sizes and installed prices").fill("1 60\n2 130\n4 300")
     press(page, "Fit")
-    check(page)
+    assert_accessible(page)
     press(page, "Save as the class's costs")
     expect(page.get_by_text("Fitted to 3 prices")).to_be_visible()
 
@@ -131,4 +119,4 @@ def test_the_other_pages_are_accessible(page, go):
         "/projects/DEMO/design-charts/",
     ):
         assert go(path).ok
-        check(page)
+        assert_accessible(page)

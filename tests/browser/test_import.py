@@ -1,17 +1,12 @@
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.browser import sign_in
+from tests.support.browser import assert_accessible, sign_in
 
 PASTED = (
     "Line No\tFluid\tFlow\tDensity (kg/m3)\tViscosity (cP)\tLength (m)\tSpec\n"
     '6"-X-9001\t<b>Oil</b>\t120\t840\t3\t1,250\tA1A\n'
     '4"-X-9002\tOil\t40\t840\t3\t80\tA1A\n'
 )
-
-
-def assert_accessible(page):
-    assert [fault["id"] for fault in Axe().run(page).response["violations"]] == []
 
 
 def test_pasted_rows_are_asked_about_and_then_imported(demo_server, page):

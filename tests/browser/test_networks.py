@@ -1,11 +1,10 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from benchmarks.network_peer import looped_grid
-from tests.support.browser import sign_in
+from tests.support.browser import assert_accessible, sign_in
 
 
 @pytest.fixture
@@ -82,7 +81,7 @@ def test_a_large_model_with_no_coordinates_can_be_panned_zoomed_and_recoloured(l
 
 def test_the_demo_loop_runs_cleanly_and_its_pages_are_accessible(listing):
     page = listing
-    assert Axe().run(page).violations_count == 0
+    assert_accessible(page)
     page.get_by_role("link", name="Cooling water loop").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("solved")
     expect(page.locator(".notice")).to_have_count(0)
@@ -97,5 +96,4 @@ def test_the_demo_loop_runs_cleanly_and_its_pages_are_accessible(listing):
     ):
         page.get_by_role("link", name=tab).first.click()
         page.wait_for_load_state()
-        found = Axe().run(page)
-        assert found.violations_count == 0, found.generate_report()
+        assert_accessible(page)

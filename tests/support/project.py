@@ -6,7 +6,6 @@ import pytest
 from django.test import Client
 
 from pipesizer.accounts.actor import COMMAND_LINE, Actor
-from pipesizer.audit.triggers import remove_triggers
 from pipesizer.changes.lines import LineEdit, save_lines
 from pipesizer.changes.projects import create_project, set_member
 from pipesizer.changes.users import add_user
@@ -14,6 +13,7 @@ from pipesizer.jobs.models import Queue
 from pipesizer.jobs.run import run_next_chunk
 from pipesizer.jobs.submit import submit
 from pipesizer.projects.models import Role
+from tests.support.triggers import remove_triggers
 
 LINE_LISTS = Path(__file__).parents[1] / "data" / "line-lists"
 PASSWORD = "only-for-these-tests"

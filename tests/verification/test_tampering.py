@@ -7,12 +7,12 @@ from django.db import connection
 
 from pipesizer.audit.canonical import canonical, digest
 from pipesizer.audit.models import Chain, Event
-from pipesizer.audit.triggers import remove_triggers
 from pipesizer.changes.signatures import sign_record
 from pipesizer.cli import main
 from pipesizer.records.models import Record
 from tests.support.project import add_line, run_job, run_jobs, sized_line
 from tests.support.servers import environment, pipesizer
+from tests.support.triggers import remove_triggers
 
 
 @pytest.fixture
