@@ -113,6 +113,7 @@ _database: dict[str, Any] = (
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": data_dir() / "pipesizer.sqlite3"}
 )
 if _database["ENGINE"].endswith("sqlite3"):
+    _database["ENGINE"] = "pipesizer.queued_sqlite"
     _database["CONN_MAX_AGE"] = None
     _database["OPTIONS"] = {
         # A deferred transaction that later writes fails at once, whatever the timeout.
