@@ -115,14 +115,15 @@ class Search:
         )
         if designs is None:
             return False
+        # Pump heads are fitted by steps, and a design that was not solved is not ruled out.
+        proven = not len(best.design.lifts)
         for options in designs:
             if self.budget.spent():
                 return False
             if not self.best.fault and self.space.pipe_cost(options) >= self.best.cost:
                 break
-            self._try(Design(options, best.design.lifts))
-        # Pump heads are fitted by steps, which proves nothing.
-        return not len(best.design.lifts)
+            proven &= self._try(Design(options, best.design.lifts)).states is not None
+        return proven
 
     def _round(self, number: int, branched: bool) -> None:
         space, random, rounded = self.space, self.random, self.relaxation.rounded

@@ -3,8 +3,10 @@ import json
 import pytest
 
 from benchmarks.design_judge import judge
+from calcs import calculate
 from calcs.basis import read_basis
 from calcs.context import Context
+from calcs.design.apply import applied
 from calcs.design.kind import KIND
 from calcs.kind import Monitor
 from calcs.network.inp.reader import read_inp
@@ -218,3 +220,48 @@ def test_a_network_larger_than_the_window_is_sized_region_by_region(monkeypatch,
     folder = public_data / "design-problems" / "fossolo"
     result = search(public_problem(folder, seconds=300), StopAt(33_000))
     assert result.cost < 33_001 and judge(folder, result.diameters_mm).feasible
+
+
+def odd_ring(oddity):
+    given = ring(seconds=1)
+    model = given["network"]
+    nodes, links = model["nodes"], model["links"]
+    match oddity:
+        case "one size":
+            given["catalogue"] = given["catalogue"][-1:]
+        case "free pipe":
+            given["catalogue"] = [size | {"cost_per_m": 0} for size in given["catalogue"]]
+        case "no demand":
+            given["cases"] = [{"name": "Idle", "demand_factor": 0}]
+        case "nozzle":
+            nodes[2] |= {"emitter_flow": "5 l/s", "emitter_pressure": "3 bar"}
+        case "pressure-dependent":
+            model |= {"demand_model": "pressure-dependent", "required_pressure": "3.5 barg"}
+        case "check valve":
+            links[3]["check_valve"] = True
+        case "island":
+            nodes += [{"id": "X"}, {"id": "Y"}]
+            links.append(pipe("XY", "X", "Y"))
+        case "one group":
+            given["groups"] = [[link["id"] for link in links]]
+        case "connector":
+            links[2]["length"] = 0
+            given["max_gradient"] = "5 bar/100 m"
+    return given
+
+
+@pytest.mark.parametrize(
+    "oddity",
+    [
+        *("one size", "free pipe", "no demand", "nozzle", "pressure-dependent"),
+        *("check valve", "island", "one group", "connector"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_odd_problems_get_a_design_that_the_network_solver_accepts(oddity):
+    given = odd_ring(oddity)
+    problem, result = KIND.run(given, Context())
+    assert result.feasible and KIND.recheck(problem, result) == []
+    if oddity != "no demand":
+        solved = calculate("network", applied(given["network"], problem, result))
+        assert min(solved["nodes"][name]["head_m"] for name in "ABC") >= 30
