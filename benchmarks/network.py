@@ -1,6 +1,8 @@
 """A network solve beside EPANET's, in CPU time: real models, a looped grid, and peak memory."""
 
+import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -37,12 +39,24 @@ def _compare(path: Path, repeats: int, target: str = "") -> None:
         f"{path.stem:<18}{links:>7}{ours * 1e3:>9.1f}{theirs * 1e3:>11.1f}{ours / theirs:>7.2f}"
         f"{heads:>10.2%}{flows:>10.1e}  {target}"
     )
+    if target:
+        first = statistics.median(_reported_seconds(path) for _ in range(3))
+        print(f"{'  in a new process':<25}{first * 1e3:>9.1f}{first / theirs:>18.2f}")
+
+
+def _command(path: Path) -> list[str]:
+    return [sys.executable, "-m", "pipesizer", "network", str(path), "--json"]
+
+
+def _reported_seconds(path: Path) -> float:
+    """The command's `solve_seconds`: one solve, with nothing warm."""
+    output = subprocess.run(_command(path), capture_output=True, check=True).stdout
+    return float(json.loads(output)["solve_seconds"])
 
 
 def _peak_megabytes(path: Path) -> float:
     """Of the whole command: reading, solving and printing."""
-    command = [sys.executable, "-m", "pipesizer", "network", str(path), "--json"]
-    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL), 0
+    process, peak = psutil.Popen(_command(path), stdout=subprocess.DEVNULL), 0
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
             peak = max(peak, process.memory_info().rss)

@@ -23,6 +23,8 @@ stopping = threading.Event()
 
 def run_worker(name: str, queue: str) -> None:
     """Blocks for as long as the worker lives."""
+    # A chunk makes many small objects and few cycles; the default of 700 spends a fifth on looking.
+    gc.set_threshold(20_000, 20, 20)
     app = new_app()
     app.set_current()
 
