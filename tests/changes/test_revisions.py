@@ -123,7 +123,7 @@ def test_exactly_the_affected_records_go_stale(actors, project):
     suction = {"pump-suction": {"mode": "smallest", "max_velocity": "1 m/s"}}
     assert stale_after(basis(criteria=suction)) == {"suction"}
     assert stale_after(basis(economics={"energy_price_per_kwh": 0.2})) == everything
-    assert ("0.1", "0.2") in [change[1:] for change in reasons(project, "plain")]
+    assert ("0.1 USD", "0.2 USD") in [change[1:] for change in reasons(project, "plain")]
     with pytest.raises(InputError, match="in use"):
         delete_entry(admin, oil)
     assert Fluid.objects.filter(name="Test crude").exists()
@@ -137,7 +137,7 @@ def test_a_new_method_version_makes_records_stale_but_readable(actors, project, 
     assert reasons(project, "L-1") == [("Method version", str(version), str(version + 1))]
     report = record_report(record, Display())
     assert "method version" in report.warnings[0]
-    assert ("Nps", "6", "") in report.sections[0].blocks[0].rows
+    assert ("NPS", "6", "") in report.sections[0].blocks[0].rows
     findings = check_chain(project.chain)
     assert (findings.faults, findings.counts["older_method"]) == ([], 1)
     assert run_job(actors["engineer"], project, "line-sizing").result["recorded"] == 1

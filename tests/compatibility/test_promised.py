@@ -100,7 +100,7 @@ def test_the_comparison_sees_a_break():
     shapes["Project"]["properties"]["added"] = {"type": "string"}
     breaks = set(Comparison(openapi_schema(), new).breaks())
     assert "get /api/v1/me/ is gone" in breaks
-    assert "get /api/v1/lines/{id}/.result.nps changed its type" in breaks
+    assert "get /api/v1/lines/{id}/.result changed its type" in breaks
     assert "post /api/v1/projects/.description changed whether it is required" in breaks
     assert not any("added" in one for one in breaks)
 

@@ -8,6 +8,7 @@ from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.views import LoginView
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.decorators import method_decorator
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
@@ -18,8 +19,8 @@ from pipesizer.portal.pages import Request, actor_of, posted, show_refusal
 from pipesizer.portal.people.forms import OwnPasswordForm, TokenForm
 
 
+@method_decorator(require_http_methods(["GET", "HEAD", "POST"]), name="dispatch")
 class SignIn(LoginView):
-    http_method_names = ["get", "head", "post"]
     template_name = "people/sign_in.html"
     redirect_authenticated_user = True
 
