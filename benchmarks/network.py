@@ -1,12 +1,14 @@
 """A network solve beside EPANET's, in CPU time: real models, a looped grid, and peak memory."""
 
 import json
+import multiprocessing
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -40,8 +42,10 @@ def _compare(path: Path, repeats: int, target: str = "") -> None:
         f"{heads:>10.2%}{flows:>10.1e}  {target}"
     )
     if target:
-        first = statistics.median(_reported_seconds(path) for _ in range(3))
-        print(f"{'  in a new process':<25}{first * 1e3:>9.1f}{first / theirs:>18.2f}")
+        pairs = [(_reported_seconds(path), _peers_first_seconds(path)) for _ in range(5)]
+        ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+        figures = f"{ours * 1e3:>9.1f}{theirs * 1e3:>11.1f}{ours / theirs:>7.2f}"
+        print(f"{'  each in a new process':<25}{figures}")
 
 
 def _command(path: Path) -> list[str]:
@@ -52,6 +56,11 @@ def _reported_seconds(path: Path) -> float:
     """The command's `solve_seconds`: one solve, with nothing warm."""
     output = subprocess.run(_command(path), capture_output=True, check=True).stdout
     return float(json.loads(output)["solve_seconds"])
+
+
+def _peers_first_seconds(path: Path) -> float:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(epanet_seconds, path, 1).result()
 
 
 def _peak_megabytes(path: Path) -> float:

@@ -1,11 +1,15 @@
 """The `pipesizer` command. Each subcommand is a module here with a `command`."""
 
+import os
 from importlib import import_module
 from typing import Any
 
 import click
 
 from calcs.errors import CalculationError, InputError, NoSolutionError
+
+# Our matrices are small, and idle BLAS threads spin against the workers. Set before NumPy loads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # The summaries are here so that `--help` need not import the commands.
 _COMMANDS = {

@@ -1,5 +1,4 @@
 import json
-import os
 import signal
 import time
 from pathlib import Path
@@ -43,8 +42,6 @@ def command(
     Ctrl+C ends the search and keeps the best design. Exits 1 if no design meets every limit.
     """
     started = time.monotonic()
-    # The search's matrices are too small to gain from threads. NumPy reads this as it loads.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from calcs.basis import starting_basis
     from calcs.context import Context
     from calcs.design.kind import find_design

@@ -3,9 +3,8 @@
 from typing import Any
 
 import django_filters as filters
-from django.db.models import F, FloatField, Q, QuerySet, TextField, Value
-from django.db.models.fields.json import KeyTextTransform
-from django.db.models.functions import Cast, Coalesce, NullIf
+from django.db.models import F, FloatField, Func, Q, QuerySet, TextField
+from django.db.models.functions import Coalesce
 from django.db.models.lookups import GreaterThan
 
 from calcs.errors import InputError, Problem
@@ -36,18 +35,32 @@ class Whole(filters.NumberFilter):
         super().__init__(field_name, lookup_expr, help_text=help_text, **limits)
 
 
-def as_number(key: KeyTextTransform) -> Cast:
-    # SQLite reads a JSON null as the word.
-    return Cast(NullIf(key, Value("null"), output_field=TextField()), FloatField())
+class JsonValue(Func):
+    """Text or a number inside a JSON column. `keys` are ours, never a user's.
+
+    Django's own key lookup reads the JSON twice on SQLite, and gives a null as the word.
+    """
+
+    def __init__(self, column: str, *keys: str | int, number: bool = False) -> None:
+        super().__init__(column, output_field=FloatField() if number else TextField())
+        self.keys, self.number = keys, number
+
+    def as_sql(self, compiler: Any, connection: Any, *_: Any, **__: Any) -> Any:
+        column, _params = compiler.compile(self.source_expressions[0])
+        if connection.vendor == "sqlite":
+            path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.keys)
+            return f"json_extract({column}, %s)", [f"${path}"]
+        text = f"({column} #>> %s::text[])"
+        return f"{text}::float8" if self.number else text, [list(map(str, self.keys))]
 
 
-def result_text(key: str) -> KeyTextTransform:
+def result_text(key: str) -> JsonValue:
     """A key of the latest result, for a row that has a `calculation`."""
-    return KeyTextTransform(key, "calculation__summary")
+    return JsonValue("calculation__summary", key)
 
 
-def result_number(key: str) -> Cast:
-    return as_number(result_text(key))
+def result_number(key: str) -> JsonValue:
+    return JsonValue("calculation__summary", key, number=True)
 
 
 def above_zero(key: str) -> Q:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from calcs.sizing.cells import parse_size
@@ -119,15 +120,20 @@ class LineDisplay:
 
     def entry_text(self, column: LineColumn, present: str) -> str:
         """What an editor opens with: the figure that is shown, with its unit."""
-        number = self.typed_cell(column, present).number if column.measure else None
-        return present if number is None else f"{number:.7g} {self.entry_unit(column, present)}"
+        quantity = self._quantity(column, present)
+        if quantity is None:
+            return present
+        measure = quantity.dimension if column.mixed else str(column.measure)
+        number = round(self.display.convert(quantity.value, measure), 9)
+        return f"{number:.7g} {self.display.unit(measure)}"
 
     def entry_unit(self, column: LineColumn, present: str) -> str:
         """What a bare number typed over `present` means: the unit that is shown for it."""
         if column.measure == "point_pressure" and not self._quantity(column, present):
             return self.display.unit(f"{self.plain_pressure}_pressure")
-        shown = self.typed_cell(column, present).unit
-        return shown or (self.display.unit(column.measure) if column.measure else "")
+        quantity = self._quantity(column, present) if column.mixed else None
+        measure = quantity.dimension if quantity else column.measure
+        return self.display.unit(measure) if measure else ""
 
     def typed_unit(self, column: LineColumn, present: str) -> str:
         """The same where `present` is shown as it was typed."""
@@ -142,11 +148,8 @@ class LineDisplay:
     def _quantity(self, column: LineColumn, text: str) -> Quantity | None:
         if not (text and column.measure in MEASURES):
             return None
-        try:
-            quantity = read_measure(text, str(column.measure), "any")
-        except QuantityError:
-            return None
-        if column.measure == "point_pressure" and quantity.dimension == "pressure":
+        quantity = _read(text, column.measure)
+        if quantity and column.measure == "point_pressure" and quantity.dimension == "pressure":
             return Quantity(quantity.value, f"{self.plain_pressure}_pressure")
         return quantity
 
@@ -162,6 +165,14 @@ def with_unit(text: str, unit: str) -> str:
 def line_display(project: Project) -> LineDisplay:
     basis = project.design_basis
     return LineDisplay(basis.display, basis.plain_pressure)
+
+
+@lru_cache(maxsize=64)
+def _read(text: str, measure: str) -> Quantity | None:
+    try:
+        return read_measure(text, measure, "any")
+    except QuantityError:
+        return None
 
 
 def _size(text: str) -> Cell:

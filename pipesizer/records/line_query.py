@@ -5,7 +5,6 @@ from typing import Any
 
 import django_filters as filters
 from django.db.models import Func, JSONField, Q, QuerySet, TextField, Value
-from django.db.models.fields.json import KT
 from django.db.models.functions import Lower
 from django.db.models.lookups import Exact
 
@@ -15,9 +14,9 @@ from calcs.sizing.fields import LINE_FIELDS
 from pipesizer.projects.models import Line, Project
 from pipesizer.records.filters import (
     Flag,
+    JsonValue,
     above_zero,
     apply,
-    as_number,
     directed,
     result_number,
     result_text,
@@ -90,8 +89,8 @@ def _sort_keys(name: str) -> list[Any]:
         known = [*plain, *RESULT_NUMBERS, *LINE_FIELDS]
         raise InputError.at("ordering", unknown_name("column", name, known))
     if LINE_FIELDS[name].measure:
-        return [KT(f"numbers__{name}__0"), as_number(KT(f"numbers__{name}__1"))]
-    return [Lower(KT(f"fields__{name}"))]
+        return [JsonValue("numbers", name, 0), JsonValue("numbers", name, 1, number=True)]
+    return [Lower(JsonValue("fields", name))]
 
 
 class _FieldIs(filters.CharFilter):
@@ -101,7 +100,7 @@ class _FieldIs(filters.CharFilter):
     def filter(self, lines: QuerySet[Line], text: str) -> QuerySet[Line]:
         if not text:
             return lines
-        return lines.filter(Exact(Lower(KT(f"fields__{self.field_name}")), Lower(Value(text))))
+        return lines.filter(Exact(Lower(JsonValue("fields", self.field_name)), Lower(Value(text))))
 
 
 class LineFilter(filters.FilterSet):

@@ -89,6 +89,10 @@ class Calculation(models.Model):
 
     class Meta:
         unique_together = [("project", "serial")]
+        # Asked for after every change to a line.
+        indexes = [
+            models.Index(fields=["project"], condition=Q(uses_lines=True), name="uses_lines_index")
+        ]
 
     def __str__(self) -> str:
         return f"{self.number} {self.title}"

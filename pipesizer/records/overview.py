@@ -1,16 +1,13 @@
 """A project in a few figures."""
 
 from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models.lookups import Exact
 from pydantic import BaseModel, Field
 
 from pipesizer.projects.models import Line, Project
-from pipesizer.records.filters import result_number
+from pipesizer.records.filters import result_number, result_text
 from pipesizer.records.line_query import awaits_review, has_warnings, would_save
 from pipesizer.records.models import State, Status, is_stale
-
-# Costs for a metre of pipe, or paid once, cannot be added to yearly ones.
-_YEARLY = Q(calculation__status=Status.SIZED, calculation__summary__cost_per="year")
-_FIRST_COST = Q(calculation__status=Status.SIZED, calculation__summary__cost_per="once")
 
 
 class Overview(BaseModel):
@@ -36,7 +33,9 @@ class Overview(BaseModel):
 
 
 def costed_lines(project: Project) -> Q:
-    return _FIRST_COST if project.design_basis.economics.type == "first-cost" else _YEARLY
+    """Costs for a metre of pipe, yearly ones and those paid once cannot be added together."""
+    per = "once" if project.design_basis.economics.type == "first-cost" else "year"
+    return Q(calculation__status=Status.SIZED) & Q(Exact(result_text("cost_per"), per))
 
 
 def overview(project: Project) -> Overview:

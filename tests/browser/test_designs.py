@@ -1,14 +1,9 @@
 import json
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.calcs.design.problems import ring
-from tests.support.browser import sign_in
-
-
-def assert_accessible(page):
-    assert [fault["id"] for fault in Axe().run(page).response["violations"]] == []
+from tests.support.browser import assert_accessible, sign_in
 
 
 def test_a_design_is_set_up_found_and_applied(demo_server, page):

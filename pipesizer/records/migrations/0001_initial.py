@@ -37,9 +37,6 @@ class Migration(migrations.Migration):
                 ('network', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='calculations', to='projects.network')),
                 ('project', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='calculations', to='projects.project')),
             ],
-            options={
-                'unique_together': {('project', 'serial')},
-            },
         ),
         migrations.CreateModel(
             name='Issue',
@@ -55,9 +52,6 @@ class Migration(migrations.Migration):
                 ('time', models.DateTimeField()),
                 ('project', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='issues', to='projects.project')),
             ],
-            options={
-                'unique_together': {('project', 'label')},
-            },
         ),
         migrations.CreateModel(
             name='Record',
@@ -72,9 +66,6 @@ class Migration(migrations.Migration):
                 ('calculation', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='records', to='records.calculation')),
                 ('project', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='records', to='projects.project')),
             ],
-            options={
-                'unique_together': {('calculation', 'revision')},
-            },
         ),
         migrations.CreateModel(
             name='Signature',
@@ -91,7 +82,26 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ['pk'],
-                'unique_together': {('issue', 'meaning'), ('record', 'meaning')},
             },
+        ),
+        migrations.AddIndex(
+            model_name='calculation',
+            index=models.Index(condition=models.Q(('uses_lines', True)), fields=['project'], name='uses_lines_index'),
+        ),
+        migrations.AlterUniqueTogether(
+            name='calculation',
+            unique_together={('project', 'serial')},
+        ),
+        migrations.AlterUniqueTogether(
+            name='issue',
+            unique_together={('project', 'label')},
+        ),
+        migrations.AlterUniqueTogether(
+            name='record',
+            unique_together={('calculation', 'revision')},
+        ),
+        migrations.AlterUniqueTogether(
+            name='signature',
+            unique_together={('issue', 'meaning'), ('record', 'meaning')},
         ),
     ]
