@@ -17,8 +17,7 @@ RUN useradd --uid 10001 --create-home pipesizer \
     && install --directory --owner pipesizer --mode 700 /data
 ENV PATH=/opt/pipesizer/bin:$PATH \
     PIPESIZER_DATA_DIR=/data \
-    PYTHONUNBUFFERED=1 \
-    OPENBLAS_NUM_THREADS=1
+    PYTHONUNBUFFERED=1
 USER 10001
 WORKDIR /data
 EXPOSE 8000
