@@ -12,7 +12,7 @@ from pipesizer.exchange.printing.sheet import print_frame, sheets_pdf, standing
 from pipesizer.exchange.printing.typeset import joined, page_count, typeset
 from pipesizer.projects.models import Project
 
-_SHEETS_A_PART = 20
+_SHEETS_A_PART = 12
 
 
 def book_pdf(project: Project, ids: Sequence[int], volume: str, monitor: Monitor) -> bytes | None:

@@ -9,7 +9,7 @@ from pipesizer.exchange.printing.typeset import joined, page_count, signature_ro
 from pipesizer.records.issued import IssuedList
 from pipesizer.records.models import Issue
 
-_ROWS_A_PART = 1000
+_ROWS_A_PART = 600
 # A row must fit on a page. The workbook has the whole text.
 _LONGEST_CELL = 300
 

@@ -1,6 +1,7 @@
 """Typst, given users' text as JSON data and never as markup."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from io import BytesIO
 from typing import Any
@@ -14,6 +15,8 @@ from pipesizer.audit.canonical import readable_time
 from pipesizer.records.models import Issue, Record
 
 _RUNS_TO_FORGET = 11
+# One thread, since each that has run Typst keeps the memory, and many at once would add up.
+_press = ThreadPoolExecutor(1, "typeset")
 
 
 @cache
@@ -22,6 +25,10 @@ def _fonts() -> typst.Fonts:
 
 
 def typeset(template: str, data: dict[str, Any]) -> bytes:
+    return _press.submit(_set_and_forget, template, data).result()
+
+
+def _set_and_forget(template: str, data: dict[str, Any]) -> bytes:
     pdf = _compile(template, data)
     # Typst keeps each layout for its next ten runs, which for a book would add up to a gigabyte.
     for _ in range(_RUNS_TO_FORGET):
