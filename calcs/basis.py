@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from calcs.catalogue.definitions import Currency, Name, PipeCost
 from calcs.catalogue.lookup import Catalogue, name_key
 from calcs.economics.cost_models import CostModel, JannaCosts
-from calcs.economics.prices import Prices, resolve_prices
+from calcs.economics.prices import CostPer, Prices, resolve_prices
 from calcs.hydraulics.friction import Correlation
 from calcs.model import Model, validate
 from calcs.sizing.criteria import STARTING_CRITERIA, CriteriaSet
@@ -77,6 +77,11 @@ class Basis(Model):
     @property
     def display(self) -> Display:
         return Display(self.units, self.currency)
+
+    @property
+    def cost_per(self) -> CostPer:
+        """What the cost of a line with a length is for."""
+        return "once" if self.economics.type == "first-cost" else "year"
 
     def find_criteria(self, name: str) -> tuple[str, CriteriaSet] | None:
         key = name_key(name)

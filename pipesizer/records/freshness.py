@@ -25,7 +25,7 @@ def take_resolution(calculation: Calculation, resolution: Resolution) -> bool:
 
 
 def settle_status(calculation: Calculation) -> None:
-    outcome = calculation.failure or calculation.summary
+    outcome = calculation.outcome
     calculation.status = outcome["status"] if outcome else Status.PENDING.value
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from calcs.economics.working import COST_PER
 from calcs.sizing.cells import parse_size
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.models import GOVERNING_LABELS
@@ -16,7 +17,6 @@ from pipesizer.records.line_query import CUSTOM
 
 RESULT = "Result"
 _SIZES = ("current_size", "adopted_size")
-_COST_BASES = {"year": "/yr", "metre-year": "/(m·yr)", "once": "", "metre-once": "/m"}
 
 
 class LineColumn(NamedTuple):
@@ -115,7 +115,7 @@ class LineDisplay:
         if column.name == "nps":
             return Cell(nps_label(value), number=value)
         if column.numeric:
-            return Cell(significant(value, 3), _COST_BASES[result["cost_per"]], value)
+            return Cell(significant(value, 3), COST_PER[result["cost_per"]], value)
         return Cell(GOVERNING_LABELS.get(value, value) if column.name == "governing" else value)
 
     def entry_text(self, column: LineColumn, present: str) -> str:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 from django.db.models import Case, F, OuterRef, Q, Subquery, Value, When
 from django.db.models.functions import Coalesce
@@ -111,9 +113,15 @@ class Calculation(models.Model):
         return self.revision > 0 and not self.retired and not self.up_to_date
 
     @property
+    def outcome(self) -> dict[str, Any] | None:
+        """Why the present input has no result, or else the latest revision's summary."""
+        outcome: dict[str, Any] | None = self.failure or self.summary
+        return outcome
+
+    @property
     def messages(self) -> list[str]:
         """Why it has no result, or else that result's warnings."""
-        return list((self.failure or self.summary or {}).get("messages", []))
+        return list((self.outcome or {}).get("messages", []))
 
     def latest(self) -> "Record | None":
         return self.records.with_state().filter(revision=self.revision).first()

@@ -34,7 +34,7 @@ class Overview(BaseModel):
 
 def costed_lines(project: Project) -> Q:
     """Costs for a metre of pipe, yearly ones and those paid once cannot be added together."""
-    per = "once" if project.design_basis.economics.type == "first-cost" else "year"
+    per = project.design_basis.cost_per
     return Q(calculation__status=Status.SIZED) & Q(Exact(result_text("cost_per"), per))
 
 

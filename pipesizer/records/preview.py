@@ -94,7 +94,7 @@ def preview_basis(project: Project, trial: Basis, most: int | None = MOST_LISTED
 
 
 def _total(basis: Basis) -> Total:
-    return Total(basis.currency, "once" if basis.economics.type == "first-cost" else "year")
+    return Total(basis.currency, basis.cost_per)
 
 
 def _importance(change: LineChange) -> tuple[bool, float, str]:

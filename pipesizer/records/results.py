@@ -7,7 +7,7 @@ from pipesizer.projects.models import Line
 
 def line_result(line: Line) -> dict[str, Any] | None:
     """The keys of `pipesizer size`, or None for a line that is ready but was never sized."""
-    outcome = line.calculation.failure or line.calculation.summary
+    outcome = line.calculation.outcome
     if outcome is None:
         return None
     # How a cell was read is no part of the record, and joins the warnings here.

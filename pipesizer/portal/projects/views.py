@@ -9,6 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
+from calcs.economics.working import COST_PER
 from calcs.errors import InputError
 from pipesizer.changes.projects import create_project, update_project
 from pipesizer.errors import ConflictError
@@ -64,7 +65,7 @@ def projects(request: Request) -> HttpResponse:
 def project(request: Request, code: str) -> HttpResponse:
     shown = get_project(request.user, code)
     figures, basis = overview(shown), shown.design_basis
-    per = "" if basis.economics.type == "first-cost" else "/yr"
+    per = COST_PER[basis.cost_per]
     context = {
         "figures": figures,
         "attention": _attention(figures),
