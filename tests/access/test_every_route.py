@@ -15,13 +15,14 @@ from pipesizer.jobs.submit import submit
 from pipesizer.projects.models import Role
 from tests.support.story import MARK, tell_story
 
+ROUTES = Path(__file__).with_name("routes.txt")
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 # The first two exist only with a provider, and have tests of their own. The last is the API's 404.
 ELSEWHERE = {"sign-in/company/", "sign-in/company/callback/", "api/v1/"}
 
 
-def known_routes():
-    lines = Path(__file__).with_name("routes.txt").read_text().splitlines()
+def known_routes(path=ROUTES):
+    lines = path.read_text().splitlines()
     rows = [line.split() for line in lines if line and not line.startswith("#")]
     return {row[0].lstrip("/"): dict(zip(row[1::2], row[2::2], strict=True)) for row in rows}
 

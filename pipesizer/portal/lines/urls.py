@@ -1,6 +1,6 @@
 from django.urls import path
 
-from pipesizer.portal.lines import editing, line, questions, selection, table
+from pipesizer.portal.lines import cell, editing, line, questions, selection, table
 
 urlpatterns = [
     path("projects/<str:code>/questions/", questions.questions, name="questions"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("projects/<str:code>/lines/new/", editing.new, name="line-new"),
     path("projects/<str:code>/lines/selection/", selection.change_many, name="line-selection"),
     path("lines/<int:pk>/", line.line, name="line"),
+    path("lines/<int:pk>/cell/", cell.cell, name="line-cell"),
     path("lines/<int:pk>/edit/", editing.edit, name="line-edit"),
     path("lines/<int:pk>/decide/", line.decide, name="line-decide"),
 ]
