@@ -174,7 +174,7 @@ def apply_import(
     span, _, planned = change_lines(actor, project, work, reason, size, job_id)
     # A job that was cut short finds its change made.
     plan = plan or _plan_import(project, found)[0]
-    _renew_column_notes(actor, project, found)
+    _renew_column_notes(actor, project, found, reason)
     with project_change(actor, project, Role.ENGINEER):
         project.refresh_from_db()
         kept = to_remember(read_mapping(project.import_mapping), found.mapping)
@@ -190,10 +190,10 @@ def _plan_import(project: Project, found: LineList) -> tuple[Plan, list[LineEdit
     return plan, [edit for _, edit, _ in _edits(project, plan) if edit.fields or edit.custom]
 
 
-def _renew_column_notes(actor: Actor, project: Project, found: LineList) -> None:
+def _renew_column_notes(actor: Actor, project: Project, found: LineList, reason: str) -> None:
     # An export asks about no column, and so answers for none.
     notes = {row.tag: row.notes for row in found.rows if not row.faults and row.typed is None}
-    renew_column_notes(actor, project, set(map(note_key, found.columns)), notes)
+    renew_column_notes(actor, project, set(map(note_key, found.columns)), notes, reason)
 
 
 def _match(project: Project, found: LineList, context: Context) -> Plan:

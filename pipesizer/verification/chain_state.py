@@ -136,7 +136,7 @@ class ChainState:
             series.rejected = False
         if verb == "inherited":
             series.rejected = False
-        if subject != "line" or verb == "inherited":
+        if subject != "line" or verb in ("inherited", "annotated"):
             return
         if verb == "deleted":
             del self._lines[pk]

@@ -5,6 +5,7 @@ import pytest
 from calcs.errors import InputError
 from pipesizer.changes.projects import set_basis
 from pipesizer.errors import ForbiddenError
+from pipesizer.exchange.audit_trail import event_changes
 from pipesizer.records.results import line_result
 from tests.support.line_lists import SAME_LISTS, assert_expected
 from tests.support.project import LINE_LISTS, add_line, run_job
@@ -140,6 +141,14 @@ def test_a_line_is_warned_of_an_unused_column_until_the_mapping_answers(actors, 
     assert "'Strainers' is not used" in result["messages"][result["warning_count"] - 1]
     assert load(text, mapping={"columns": {"Strainers": "custom"}}).result["unchanged"] == 1
     assert project.lines.get().notes == {}
+    event = project.chain.events.get(action="line.annotated")
+    ((label, old, new),) = event_changes(event)
+    assert (label, new) == ("Warning › Strainers", "")
+    assert "'Strainers' is not used" in old
+    assert event.content["reason"].startswith("Import of")
+    assert run_job(actors["engineer"], project, "verify").status == "succeeded"
+    load(text, mapping={"columns": {"Strainers": "custom"}})
+    assert project.chain.events.filter(action="line.annotated").count() == 1
 
 
 def test_a_line_that_the_list_now_marks_as_deleted_is_called_out_and_kept(project, load):

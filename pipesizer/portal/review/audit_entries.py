@@ -13,6 +13,7 @@ from pipesizer.projects.models import Project
 from pipesizer.records.describing import Change
 
 _NAMED = 4
+_VERBS = {"inherited": "changed by a stream", "annotated": "with changed warnings"}
 # The name of each subject's page, and of the project's rows that tell whether it still exists.
 _PAGES = {
     "line": ("line", "lines"),
@@ -42,7 +43,7 @@ class Entry(NamedTuple):
     @property
     def what(self) -> str:
         noun, _, verb = self.event.action.replace("-", " ").partition(".")
-        verb = "changed by a stream" if verb == "inherited" else verb
+        verb = _VERBS.get(verb, verb)
         if self.total == 1:
             return f"{noun} {verb}".capitalize()
         plural = {"pipe class": "pipe classes", "cost index": "cost indices"}.get(noun, f"{noun}s")
