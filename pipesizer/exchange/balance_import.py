@@ -49,11 +49,20 @@ class _Plan:
     # Those of the project that the file lacks, and those that it has but cannot give.
     missing: list[Stream] = field(default_factory=list)
     untouched: list[Stream] = field(default_factory=list)
+    # The revision labels that the file's streams have in the project.
+    revised: set[str] = field(default_factory=set)
     added: list[str] = field(default_factory=list)
     changes: list[dict[str, Any]] = field(default_factory=list)
     problems: list[dict[str, Any]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     left_out: int = 0
+
+    def all_edits(self, delete_missing: bool) -> list[StreamEdit]:
+        """Those of the file's streams, and a warning on each that its revision leaves behind."""
+        # Streams under another label are of another balance, and one with no cells was typed.
+        dropped = [one for one in self.missing if one.places and one.revision in self.revised]
+        left = [*self.untouched, *([] if delete_missing else dropped)]
+        return self.edits + [_left_behind(stream, self.revision) for stream in left]
 
 
 def preview_balance(
@@ -87,7 +96,7 @@ def foresee_balance(
     """For `apply_balance`. Call it with no lock held."""
     plan = _plan(project, found, revision)
     delete = dict.fromkeys(stream.pk for stream in plan.missing if delete_missing)
-    return foresee_streams(actor, project, plan.edits, delete, strict=False)
+    return foresee_streams(actor, project, plan.all_edits(delete_missing), delete, strict=False)
 
 
 def apply_balance(
@@ -114,8 +123,9 @@ def apply_balance(
         delete = dict.fromkeys(stream.pk for stream in plan.missing if delete_missing)
         report = _report(project, plan, applied=True, deleted=len(delete))
         reason = clean_text(f"Import of {file_name}")
+        edits = plan.all_edits(delete_missing)
         save_streams(
-            actor, project, plan.edits, reason, delete=delete, keep_bad_values=True, ahead=ahead
+            actor, project, edits, reason, delete=delete, keep_bad_values=True, ahead=ahead
         )
     return report | span.as_json()
 
@@ -125,6 +135,8 @@ def _plan(project: Project, found: Balance, revision: str) -> _Plan:
     stored = {stream.name: stream for stream in project.streams.order_by("pk")}
     by_id = {stream.pk: stream for stream in stored.values()}
     for given, present in _matched(found.streams, stored):
+        if present and present.places:
+            plan.revised.add(present.revision)
         edit, stream = _edit(plan, given, present), copy(present or Stream(project=project))
         faults = [*given.faults, *map(str, edit_stream(stream, edit, strict=False))]
         if faults:
@@ -180,6 +192,14 @@ def _edit(plan: _Plan, given: findings.Stream, present: Stream | None) -> Stream
     labels["analysis"] = clean_text(analysis)[: LABELS["analysis"]]
     notes = {name: clean_text(note) for name, note in given.notes.items()}
     return StreamEdit(present.pk if present else None, fields | labels, places=places, notes=notes)
+
+
+def _left_behind(stream: Stream, revision: str) -> StreamEdit:
+    later = f"Revision {revision} of the balance" if revision else "A later balance"
+    earlier = f"revision {stream.revision}" if stream.revision else "an earlier one"
+    warning = f"{later} does not give this stream, so its values are still those of {earlier}."
+    # Under no field, it reaches every line of the stream, and lasts until a file gives the stream.
+    return StreamEdit(stream.pk, {}, notes=stream.notes | {"balance": warning})
 
 
 def _changes(before: Stream, after: Stream) -> Iterator[dict[str, str]]:

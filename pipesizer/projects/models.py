@@ -110,6 +110,11 @@ class Line(QuickLoad):
         return self.inheritance.merged(self.all_fields)
 
     @property
+    def reading_warnings(self) -> list[str]:
+        """About its file's cells and its stream's. They are no part of a record."""
+        return [*self.notes.values(), *self.inheritance.notes]
+
+    @property
     def hold(self) -> str:
         """Why it is on hold, which may be for a value of its stream's."""
         return hold_reason(self.fields) or hold_reason(self.inheritance.values)

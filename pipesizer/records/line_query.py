@@ -7,7 +7,7 @@ from typing import Any
 import django_filters as filters
 from django.db.models import JSONField, Q, QuerySet, Value
 from django.db.models.functions import Lower
-from django.db.models.lookups import Exact
+from django.db.models.lookups import Exact, IsNull
 
 from calcs.errors import InputError
 from calcs.model import unknown_name
@@ -51,7 +51,9 @@ def would_save() -> Q:
 
 
 def has_warnings() -> Q:
-    return _SIZED & (above_zero("warning_count") | ~Q(notes=Value({}, JSONField())))
+    """Those of its result, and its `reading_warnings`."""
+    of_stream = Q(IsNull(JsonValue("inherited", "notes", 0), False))
+    return _SIZED & (above_zero("warning_count") | ~Q(notes=Value({}, JSONField())) | of_stream)
 
 
 def awaits_review() -> Q:

@@ -11,6 +11,5 @@ def line_result(line: Line) -> dict[str, Any] | None:
     calculation = line.calculation
     if calculation.outcome is None:
         return None
-    # How a cell was read is no part of the record, and joins the warnings here.
-    kind, notes = get_kind(calculation.kind), [*line.notes.values(), *line.inheritance.notes]
+    kind, notes = get_kind(calculation.kind), line.reading_warnings
     return {"tag": line.tag} | kind.word_summary(calculation.outcome, line.project.display, notes)

@@ -155,6 +155,41 @@ def test_undoing_an_import_brings_back_values_streams_and_approvals(plant):
     assert plant.faults() == []
 
 
+def warned(api):
+    rows = api.rows("projects/P1/lines/?warnings=true")
+    return {row["tag"]: " ".join(row["result"]["messages"]) for row in rows}
+
+
+def test_the_lines_of_a_stream_that_a_revised_balance_lacks_are_warned(plant, signed_in):
+    api, words = plant.engineer, "does not give this stream"
+    assert warned(api) == {}
+    job = import_balance(api, balance(names=("101", "102")), revision="B")
+    assert list(warned(api)) == ["W-1"]
+    assert f"Revision B of the balance {words}" in warned(api)["W-1"]
+    assert "those of revision A" in warned(api)["W-1"]
+    assert stale(api) == set()
+    assert words in signed_in("viewer").get(f"/lines/{lines(api)['W-1']['id']}/").text
+    assert signed_in("checker").get("/projects/P1/records/sign/").text.count(words) == 1
+    assert plant.faults() == []
+
+    finished(api, api.post(f"jobs/{job['id']}/undo/"))
+    assert warned(api) == {}
+    import_balance(api, balance(names=("101",)), revision="B")
+    assert set(warned(api)) == {"G-1", "W-1"}
+    import_balance(api, balance(), revision="C")
+    assert warned(api) == {}
+    assert plant.faults() == []
+
+
+def test_a_second_balance_and_a_typed_stream_draw_no_warning(plant):
+    api = plant.engineer
+    import_balance(api, balance(names=("901", "902")), revision="U1")
+    assert warned(api) == {}
+    api.post("projects/P1/streams/", OIL | {"name": "Typed"})
+    import_balance(api, balance(), revision="B")
+    assert [one.name for one in Stream.objects.all() if one.notes] == []
+
+
 def test_an_undo_leaves_a_stream_that_was_edited_since(plant):
     api = plant.engineer
     job = import_balance(api, balance(400000), revision="B")

@@ -157,7 +157,9 @@ def _describe_line(row: Row, answers: Mapping[str, str | None], shown: LineDispl
         if name in LINE_FIELDS and (text or None) == given.get(name)
     ]
     if line := row.record.calculation.line:
-        row.cautions = [*line.notes.values(), *["The line is on hold."] * line.on_hold]
+        row.cautions = line.reading_warnings
+        if line.on_hold:
+            row.cautions.append("The line is on hold.")
 
 
 def _overrides(given: Typed, result: Mapping[str, Any], shown: LineDisplay) -> list[str]:
