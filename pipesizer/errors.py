@@ -13,11 +13,19 @@ class ForbiddenError(PermissionDenied):
 
 
 class ConflictError(Exception):
+    """The present state does not allow it. The message says why."""
+
+
+class OutdatedError(ConflictError):
     """Someone else changed the object since the caller read it."""
+
+
+class TooManyRequestsError(ConflictError):
+    """The caller's earlier requests must end first."""
 
 
 def check_version(current: int, expected: int | None, what: str) -> None:
     if expected is not None and expected != current:
-        raise ConflictError(
+        raise OutdatedError(
             f"{what} was changed by someone else after you opened it, so your change was not saved."
         )

@@ -134,7 +134,7 @@ class SteadyState(Model):
     energy_residual_m: Incidental[float]
 
 
-class CaseResult(SteadyState):
+class NetworkCaseResult(SteadyState):
     """A case with no solution has the code of its `failure`, and no nodes or links."""
 
     failure: str | None = None
@@ -143,7 +143,9 @@ class CaseResult(SteadyState):
 class NetworkResult(SteadyState, WithFindings):
     """The figures are those of the network as typed. The findings are those of all its cases."""
 
-    cases: dict[str, CaseResult] = Field(default_factory=dict, exclude_if=lambda cases: not cases)
+    cases: dict[str, NetworkCaseResult] = Field(
+        default_factory=dict, exclude_if=lambda cases: not cases
+    )
 
 
 def _rows(**columns: Floats) -> list[Any]:

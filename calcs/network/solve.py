@@ -10,7 +10,7 @@ from calcs.network.arrays import ACTIVE, CLOSED, PRV, PSV, Indices, Network, Sol
 from calcs.network.assemble import network_result
 from calcs.network.build import build_network
 from calcs.network.resolved import ResolvedCase, ResolvedNetwork
-from calcs.network.results import CaseResult, NetworkResult, SteadyState
+from calcs.network.results import NetworkCaseResult, NetworkResult, SteadyState
 from calcs.network.solver import failures
 from calcs.network.solver.newton import Solver
 from calcs.network.solver.pipes import lossless_links, valves_without_loss
@@ -89,7 +89,7 @@ def with_cases(
     solve: Callable[[str, ResolvedNetwork], NetworkResult],
 ) -> NetworkResult:
     """`base` with every case. A case that has no solution is a fault, and the rest are kept."""
-    cases: dict[str, CaseResult] = {}
+    cases: dict[str, NetworkCaseResult] = {}
     warnings: list[Finding] = []
     for case in resolved.cases:
         try:
@@ -101,7 +101,7 @@ def with_cases(
             found = [Finding(code=error.code, level="fault", fields=["cases"], words=error.args[0])]
         else:
             figures = {key: getattr(result, key) for key in SteadyState.model_fields}
-            cases[case.name] = CaseResult.model_construct(**figures)
+            cases[case.name] = NetworkCaseResult.model_construct(**figures)
             found = [
                 one
                 for one in result.findings
@@ -112,8 +112,8 @@ def with_cases(
     return base.model_copy(update={"cases": cases, "findings": [*base.findings, *warnings]})
 
 
-def _failed(code: str) -> CaseResult:
-    return CaseResult(
+def _failed(code: str) -> NetworkCaseResult:
+    return NetworkCaseResult(
         nodes={},
         links={},
         tees={},

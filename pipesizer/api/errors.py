@@ -11,7 +11,7 @@ from rest_framework.views import exception_handler
 
 from calcs.errors import InputError, NoSolutionError
 from calcs.interruption import InterruptedCalculationError
-from pipesizer.errors import ConflictError
+from pipesizer.errors import ConflictError, OutdatedError, TooManyRequestsError
 
 _CODES = {
     400: "invalid-input",
@@ -23,6 +23,7 @@ _CODES = {
     412: "outdated",
     415: "unsupported-media-type",
     429: "too-many-requests",
+    503: "unavailable",
 }
 
 
@@ -42,28 +43,34 @@ class Error(BaseModel):
 
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, InputError):
-        return _refusal(400, str(error), problems=[one._asdict() for one in error.problems])
+        return refusal(400, str(error), problems=[one._asdict() for one in error.problems])
     if isinstance(error, NoSolutionError):
-        return _refusal(422, str(error), code=error.code, details=error.details)
+        return refusal(422, str(error), code=error.code, details=error.details)
     if isinstance(error, InterruptedCalculationError):
-        return _refusal(422, str(error), code="deadline")
+        return refusal(422, str(error), code="deadline")
+    if isinstance(error, TooManyRequestsError):
+        response = refusal(429, str(error))
+        response["Retry-After"] = "5"
+        return response
+    if isinstance(error, OutdatedError) and "If-Match" in context["request"].headers:
+        return refusal(412, str(error))
     if isinstance(error, ConflictError):
-        return _refusal(412 if "If-Match" in context["request"].headers else 409, str(error))
+        return refusal(409, str(error))
     # The same words whether it does not exist or is another project's.
     if isinstance(error, Http404):
-        return _refusal(404, "There is nothing at this address, or you are not a member.")
+        return refusal(404, "There is nothing at this address, or you are not a member.")
     if isinstance(error, PermissionDenied):
-        return _refusal(403, str(error))
+        return refusal(403, str(error))
     if isinstance(error, SuspiciousOperation):
         error = ParseError("The request has too many parts, or a malformed one.")
     if not isinstance(error, APIException):
         return None
     # It sets WWW-Authenticate and Retry-After.
-    response = exception_handler(error, context)
-    assert response is not None
-    response.data = _refusal(response.status_code, str(error.detail)).data
-    return response
+    usual = exception_handler(error, context)
+    assert usual is not None
+    usual.data = refusal(usual.status_code, str(error.detail)).data
+    return usual
 
 
-def _refusal(status: int, message: str, **more: Any) -> Response:
+def refusal(status: int, message: str, **more: Any) -> Response:
     return Response({"code": _CODES.get(status), "message": message, "problems": []} | more, status)

@@ -1,20 +1,20 @@
-"""The routes that a worker answers when they are large, and that take `Prefer: respond-async`."""
+"""Handing a request to a worker, when it is large or says `Prefer: respond-async`."""
 
 import re
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.http.response import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework.response import Response
 
 from pipesizer.accounts.actor import Actor
+from pipesizer.api.errors import refusal
 from pipesizer.api.job_shape import job_shape
-from pipesizer.changes.in_parts import finish_change
-from pipesizer.jobs import large
+from pipesizer.jobs.large import Asked, Long
 from pipesizer.jobs.requests import (
     answer_of,
     has_answer_for,
+    prepare_to_answer,
     submit_request,
     wait_for,
     worker_is_there,
@@ -30,70 +30,21 @@ PREFER = OpenApiParameter(
 _ASYNC = re.compile(r"(?:^|,)\s*respond-async\s*(?:$|[,;])", re.IGNORECASE)
 
 
-class Long(NamedTuple):
-    """`is_large` takes the request, and what its address names."""
-
-    title: str
-    is_large: Callable[[Any, Any], bool]
-    # It must not show the line list halfway through a change.
-    whole_list: bool = False
-
-
-_LINES = Long(
-    "Export the line list", lambda asked, it: large.many_lines(it, asked.GET), whole_list=True
-)
-_EVENTS = Long("Export the audit trail", lambda asked, it: large.many_events(it, asked.GET))
-_ISSUE = Long("Print an issue", lambda _, it: large.long_issue(it))
-_NETWORK = Long("Export a network", lambda _, it: large.large_network(it))
-
-# By the operation's name.
-LONG = {
-    "lines.csv": _LINES,
-    "lines.xlsx": _LINES,
-    "lines.fill-in": Long(
-        "Export what lines lack", lambda _, it: large.many_lines(it), whole_list=True
-    ),
-    "events.csv": _EVENTS,
-    "events.xlsx": _EVENTS,
-    "events.bundle": Long("Export the bundle", lambda _, it: large.many_events(it)),
-    "issues.add": Long("Issue the line list", lambda _, it: large.many_lines(it)),
-    "issues.pdf": _ISSUE,
-    "issues.xlsx": _ISSUE,
-    "records.sign-many": Long(
-        "Sign records", lambda asked, _: len(asked.data["records"]) > large.MOST["signatures"]
-    ),
-    "networks.import": Long(
-        "Import a network", lambda asked, _: large.large_network_file(asked.FILES)
-    ),
-    "networks.epanet": _NETWORK,
-    "networks.xlsx": _NETWORK,
-    "projects.replace-basis": Long("Save the basis", lambda _, it: large.many_calculations(it)),
-    "projects.preview-basis": Long("Preview a basis", lambda _, it: large.many_calculations(it)),
-}
-
-
 def answer_by_worker(
-    long: Long, request: Any, subject: Any, role: Role, *, writes: bool
+    long: Long, asked: Asked, role: Role, *, writes: bool
 ) -> HttpResponseBase | None:
     """None if the request is to be answered here."""
-    if getattr(request, "is_in_job", False) or request.method == "HEAD":
+    request: Any = asked.request
+    if request.method == "HEAD":
         return None
     is_async = _ASYNC.search(request.headers.get("Prefer", ""))
-    if not (is_async or long.is_large(request, subject)):
+    if not (is_async or long.is_large(asked)):
         return None
-    project = getattr(subject, "project", subject)
     if is_async or worker_is_there():
         json = None if request.method == "GET" or request.FILES else request.data
         actor = Actor(request.user, "api")
         job = submit_request(
-            actor,
-            project,
-            request,
-            long.title,
-            role,
-            writes=writes,
-            whole_list=long.whole_list,
-            json=json,
+            actor, long, asked, role, writes=writes, json=json, is_waited_for=not is_async
         )
         if is_async:
             headers = {"Location": f"/api/v1/jobs/{job.pk}/", "Preference-Applied": "respond-async"}
@@ -102,8 +53,7 @@ def answer_by_worker(
         if has_answer_for(request.user, job):
             return answer_of(request.user, job, forget=True)[0]
         if writes and began:
-            cause = f"Job {job.pk} was to do this, and has not ended well. {job.message}".strip()
-            return Response({"code": "unavailable", "message": cause, "problems": []}, 503)
-    if long.whole_list:
-        finish_change(project)
+            cause = f"Job {job.pk} was to do this, and has not ended well. {job.message}"
+            return refusal(503, cause.strip())
+    prepare_to_answer(long, asked, writes=writes)
     return None

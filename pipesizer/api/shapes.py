@@ -1,17 +1,20 @@
 """Requests and answers are pydantic models, as calculations are. This puts them in the schema."""
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, create_model
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core.core_schema import WithDefaultSchema
 
 from calcs.errors import InputError
 from calcs.model import Model, unknown_name, validate
 
-_MARK = "x-shape"
+_MARK, _DEFAULT = "x-shape", "x-default"
 _shapes: list[Any] = []
 
 Id = Annotated[int, Field(ge=1, le=2**53)]
@@ -58,6 +61,7 @@ def read_body(shape: Any, data: object, check: bool) -> Any:
     return validate(built(shape), data)
 
 
+@cache
 def list_of(item: type[BaseModel]) -> type[BaseModel]:
     return create_model(
         f"{item.__name__}List",
@@ -75,10 +79,29 @@ def mark(shape: Any) -> dict[str, int]:
     return {_MARK: _shapes.index(shape)}
 
 
+class _DefaultsInWords(GenerateJsonSchema):
+    """A generated client sends every `default` that it finds, but a key that is left out can mean
+    more: it stays as it is, or it takes the project's price. Only a union's tag keeps its default.
+    """
+
+    def default_schema(self, schema: WithDefaultSchema) -> JsonSchemaValue:
+        described = super().default_schema(schema)
+        if "const" not in described and (default := described.pop("default", None)):
+            described[_DEFAULT] = default
+        return described
+
+
+def _with_default_in_words(schema: dict[str, Any]) -> dict[str, Any]:
+    words = f"Default: {json.dumps(schema.pop(_DEFAULT), ensure_ascii=False)}."
+    described = schema.get("description", "").removesuffix(".")
+    return schema | {"description": f"{described}. {words}" if described else words}
+
+
 def add_shapes(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     schemas, named = TypeAdapter.json_schemas(
         [(at, "validation", TypeAdapter(built(shape))) for at, shape in enumerate(_shapes)],
         ref_template="#/components/schemas/{model}",
+        schema_generator=_DefaultsInWords,
     )
 
     def filled(part: Any) -> Any:
@@ -88,8 +111,10 @@ def add_shapes(result: dict[str, Any], **_: Any) -> dict[str, Any]:
             return part
         if _MARK in part:
             return schemas[part[_MARK], "validation"]
-        return {key: filled(member) for key, member in part.items()}
+        part = {key: filled(member) for key, member in part.items()}
+        return _with_default_in_words(part) if _DEFAULT in part else part
 
-    result = filled(result)
-    result["components"]["schemas"] = named["$defs"]
-    return result
+    # Generators name a class by its title, and drop one whose title is taken.
+    components = {name: schema | {"title": name} for name, schema in named["$defs"].items()}
+    result["components"]["schemas"] = components
+    return dict(filled(result))

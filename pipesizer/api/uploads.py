@@ -17,7 +17,7 @@ class File(NamedTuple):
 
 def _file(given: object) -> File:
     if not isinstance(given, File):
-        raise ValueError("must be an uploaded file")
+        raise ValueError("must be an uploaded file, with a file name")
     return given
 
 

@@ -5,9 +5,10 @@ from functools import wraps
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from pydantic import BaseModel
+from rest_framework.authentication import BaseAuthentication
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request as AnyRequest
 from rest_framework.response import Response
@@ -19,20 +20,23 @@ from pipesizer.accounts.models import User
 from pipesizer.api.errors import Error
 from pipesizer.api.idempotency import once
 from pipesizer.api.job_shape import Job
-from pipesizer.api.long_requests import LONG, PREFER, answer_by_worker
+from pipesizer.api.long_requests import PREFER, answer_by_worker
 from pipesizer.api.parameters import IDEMPOTENCY, IF_MATCH, PAGING
 from pipesizer.api.shapes import list_of, mark, read_body
 from pipesizer.api.uploads import form_parts
+from pipesizer.jobs.large import Asked, Long
+from pipesizer.jobs.requests import JobRequest
 from pipesizer.projects.access import get_in_project, get_project, require_admin
 from pipesizer.projects.models import Role
 
-_JSON = "application/json"
+_JSON, _BYTES = "application/json", "application/octet-stream"
 _REFUSALS = {
     400: "Bad input; `problems` names each field.",
     401: "No valid token.",
     403: "The role, the token or the rules do not allow it.",
     404: "It does not exist, or the caller is no member of its project.",
     429: "Too many requests; see Retry-After.",
+    503: "The database, the disk or the signing key is unavailable; `code` says which.",
 }
 _WRITE_REFUSALS = {
     409: "It conflicts with the present state, or reuses an idempotency key.",
@@ -53,14 +57,27 @@ def actor_of(request: Request) -> Actor:
     return Actor(request.user, "api")
 
 
+class _JobUser(BaseAuthentication):
+    def authenticate(self, request: AnyRequest) -> tuple[Any, None]:
+        return request._request.user, None
+
+
 class View(APIView):
     """`find` gives what the address names, which each method then takes after the request."""
 
     changes_nothing = False
+    # A worker is answering. The request's token was checked, and it was counted, when it came in.
+    is_in_job = False
+
+    def setup(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
+        super().setup(request, *args, **kwargs)
+        self.is_in_job = isinstance(request, JobRequest)
+
+    def get_authenticators(self) -> list[BaseAuthentication]:
+        return [_JobUser()] if self.is_in_job else super().get_authenticators()
 
     def check_throttles(self, request: Any) -> None:
-        # It was counted when it came in.
-        if not getattr(request, "is_in_job", False):
+        if not self.is_in_job:
             super().check_throttles(request)
 
     def find(self, user: User, role: Role, **address: Any) -> tuple[Any, ...]:
@@ -109,15 +126,19 @@ def operation(
     status: int = 200,
     parameters: Sequence[OpenApiParameter] = (),
     versioned: bool = False,
+    conflict: str = "",
+    long: Long | None = None,
+    chosen: Callable[[Any], int] | None = None,
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """`name` is the operation's id, and starts with its group: "lines.list".
 
     The method returns a model, None or a response. With `versioned`, a model's `version` is sent
-    as the ETag. `file` is the media type of a download.
+    as the ETag. `file` is the media type of a download, and `conflict` says when a GET gives 409.
+    A `long` one goes to a worker if it is large, and `chosen` counts what its body names.
     """
 
     def decorate(method: Callable[..., Any]) -> Callable[..., Any]:
-        verb, long = method.__name__, LONG.get(name)
+        verb = method.__name__
 
         @wraps(method)
         def handle(view: View, request: Request, **address: Any) -> Any:
@@ -127,9 +148,10 @@ def operation(
                 arguments = (*arguments, given)
             elif form is not None:
                 arguments = (*arguments, validate(form, form_parts(request)))
-            if long:
+            if long and not view.is_in_job:
+                asked = Asked(request, arguments[0], chosen(arguments[-1]) if chosen else 0)
                 writes = verb != "get" and not view.changes_nothing
-                answer = answer_by_worker(long, request, arguments[0], role, writes=writes)
+                answer = answer_by_worker(long, asked, role, writes=writes)
                 if answer is not None:
                     return answer
 
@@ -144,6 +166,8 @@ def operation(
         if versioned and verb != "delete":
             extra.append(OpenApiParameter("ETag", str, OpenApiParameter.HEADER, response=[status]))
         responses = _responses(verb, status, list_of(lists) if lists else returns, file)
+        if conflict:
+            responses[409, _JSON] = OpenApiResponse(mark(Error), conflict)
         if long:
             extra.append(PREFER)
             responses[202, _JSON] = OpenApiResponse(mark(Job), "With `Prefer: respond-async`.")
@@ -180,7 +204,14 @@ def _responses(verb: str, status: int, returns: Any, file: str) -> dict[Any, Ope
         (code, _JSON): OpenApiResponse(mark(Error), words) for code, words in refusals.items()
     }
     if file:
-        return {(status, file): OpenApiResponse(bytes, "The file.")} | responses
+        return _file_responses(status, file) | responses
     if returns is None:
         return {status: OpenApiResponse(None, "Done.")} | responses
     return {(status, _JSON): OpenApiResponse(mark(returns), "Done.")} | responses
+
+
+def _file_responses(status: int, media_type: str) -> dict[Any, OpenApiResponse]:
+    """Generated clients read `text/…` as a string, and know only one type of bytes."""
+    if media_type.startswith("text/"):
+        return {(status, media_type): OpenApiResponse(str, "The file.")}
+    return {(status, one): OpenApiResponse(bytes, "The file.") for one in (media_type, _BYTES)}

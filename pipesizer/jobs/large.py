@@ -1,15 +1,15 @@
-"""When work is too large for a request. Each limit is about a second of it."""
+"""The requests that a worker answers when they are large. Each limit is about a second of work."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from django.db.models import TextField
 from django.db.models.functions import Cast, Length
-from django.http import QueryDict
+from django.http import HttpRequest, QueryDict
 
 from pipesizer.changes.waiting import waiting_parts
 from pipesizer.projects.models import Network, Project
 from pipesizer.records.line_query import filter_lines
-from pipesizer.records.models import Issue
 from pipesizer.records.record_query import filter_events
 
 MOST = {
@@ -22,31 +22,74 @@ MOST = {
 }
 
 
-def many_lines(project: Project, query: QueryDict | None = None) -> bool:
+class Asked(NamedTuple):
+    """`subject` is what the address names, and `chosen` counts the things that the body names."""
+
+    request: HttpRequest
+    subject: Any
+    chosen: int = 0
+
+    @property
+    def project(self) -> Project:
+        return self.subject if isinstance(self.subject, Project) else self.subject.project
+
+
+class Long(NamedTuple):
+    """One sort of request, whether the portal or the API takes it."""
+
+    title: str
+    is_large: Callable[[Asked], bool]
+    # It must not show the line list halfway through a change.
+    whole_list: bool = False
+
+
+def _many_lines(asked: Asked, query: QueryDict | None = None) -> bool:
     """Also while a long change is being saved, since the job waits for the end of that."""
+    project = asked.project
     lines = filter_lines(project, query) if query else project.lines.all()
     return lines.count() > MOST["lines"] or waiting_parts(project).exists()
 
 
-def many_calculations(project: Project) -> bool:
-    return project.calculations.filter(retired=False).count() > MOST["calculations"]
+def _many_chosen(asked: Asked) -> bool:
+    return asked.chosen > MOST["lines"]
 
 
-def many_events(project: Project, query: QueryDict | None = None) -> bool:
-    count = filter_events(project.chain, query).count() if query else project.chain.length
-    return count > MOST["events"]
+def _many_calculations(asked: Asked) -> bool:
+    return asked.project.calculations.filter(retired=False).count() > MOST["calculations"]
 
 
-def long_issue(issue: Issue) -> bool:
-    return int(issue.counts["lines"]) > MOST["printed lines"]
+def _many_events(asked: Asked, query: QueryDict | None = None) -> bool:
+    chain = asked.project.chain
+    return (filter_events(chain, query).count() if query else chain.length) > MOST["events"]
 
 
-def large_network_file(files: Any) -> bool:
+def _long_issue(asked: Asked) -> bool:
+    return int(asked.subject.counts["lines"]) > MOST["printed lines"]
+
+
+def _large_network_file(asked: Asked) -> bool:
+    files: Any = asked.request.FILES
     # A workbook is compressed.
     sizes = (one.size * (5 if one.name.endswith(("xlsx", "ods")) else 1) for one in files.values())
     return bool(sum(sizes) > MOST["network bytes"])
 
 
-def large_network(network: Network) -> bool:
+def _large_network(asked: Asked) -> bool:
     sized = Network.objects.annotate(size=Length(Cast("definition", TextField())))
-    return sized.filter(pk=network.pk, size__gt=MOST["network bytes"]).exists()
+    return sized.filter(pk=asked.subject.pk, size__gt=MOST["network bytes"]).exists()
+
+
+EXPORT_LINES = Long(
+    "Export the line list", lambda asked: _many_lines(asked, asked.request.GET), whole_list=True
+)
+EXPORT_FILL_IN = Long("Export what lines lack", _many_lines, whole_list=True)
+EXPORT_EVENTS = Long("Export the audit trail", lambda asked: _many_events(asked, asked.request.GET))
+EXPORT_BUNDLE = Long("Export the bundle", _many_events)
+ISSUE_LINES = Long("Issue the line list", _many_lines)
+PRINT_ISSUE = Long("Print an issue", _long_issue)
+CHANGE_LINES = Long("Change the selected lines", _many_chosen)
+SUBMIT = Long("Submit or withdraw", _many_chosen)
+SIGN = Long("Sign records", lambda asked: asked.chosen > MOST["signatures"])
+TRY_BASIS = Long("Work out the new basis", _many_calculations)
+IMPORT_NETWORK = Long("Import a network", _large_network_file)
+EXPORT_NETWORK = Long("Export a network", _large_network)

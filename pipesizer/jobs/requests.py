@@ -11,26 +11,36 @@ from io import BytesIO
 from typing import Any
 
 import orjson
-from django.db import OperationalError
+from django.core.handlers.wsgi import WSGIRequest
+from django.db import OperationalError, transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
+from django.http.request import HttpHeaders
 from django.http.response import HttpResponseBase, StreamingHttpResponse
+from django.urls import resolve
+from urllib3 import encode_multipart_formdata
 
 from pipesizer.accounts.actor import Actor
 from pipesizer.accounts.models import User
+from pipesizer.changes.in_parts import finish_change
 from pipesizer.diskspace import local_disk_is_full
-from pipesizer.jobs.models import Job, JobFile, JobStatus, Queue
+from pipesizer.errors import TooManyRequestsError
+from pipesizer.jobs.large import Asked, Long
+from pipesizer.jobs.models import UNFINISHED, Job, JobFile, JobStatus, Queue
 from pipesizer.jobs.settle import changing_chunks
 from pipesizer.jobs.submit import submit
 from pipesizer.jobs.sweep import live_workers
 from pipesizer.projects.access import role_of
-from pipesizer.projects.models import Project, Role
+from pipesizer.projects.models import Role
 
 REQUEST = "request"
 SECONDS_TO_CLAIM = 3
+# For each person. Even a read-only token can ask for exports, and each is stored.
+MOST_WAITING, MOST_KEPT = 10, 20
 
 # Each is a transaction, so that a large file holds up no other writer.
 _PIECE = 2**23
-_KEPT_HEADERS = ("Host", "If-Match", "Idempotency-Key")
+_KEPT_HEADERS = ("If-Match", "Idempotency-Key")
 
 
 def worker_is_there() -> bool:
@@ -38,48 +48,102 @@ def worker_is_there() -> bool:
     return not local_disk_is_full() and live_workers().filter(queue=Queue.BULK).exists()
 
 
+def prepare_to_answer(long: Long, asked: Asked, *, writes: bool) -> None:
+    """For a large request that no worker takes."""
+    if writes or long.whole_list:
+        finish_change(asked.project)
+
+
 def submit_request(
     actor: Actor,
-    project: Project,
-    request: HttpRequest,
-    title: str,
+    long: Long,
+    asked: Asked,
     role: Role,
     *,
     writes: bool,
-    whole_list: bool,
     json: Any = None,
+    is_waited_for: bool = False,
 ) -> Job:
-    """`json` is the body, if that is no form. `role` is what the route needs."""
-    content_type, body = "application/json", b"" if json is None else orjson.dumps(json)
+    """`json` is the body, if that is no form. `role` is what the route needs.
+
+    One that `is_waited_for` holds a thread of the web server, and those are few, so it is never
+    refused as one too many.
+    """
+    assert actor.user is not None
+    request = asked.request
+    body, content_type = b"" if json is None else orjson.dumps(json), "application/json"
     if json is None and request.method == "POST":
-        content_type, body = _form_again(request)
+        body, content_type = _form_again(request)
     parameters = {
         "method": request.method,
+        "scheme": request.scheme,
+        "host": request.get_host(),
         "path": request.path_info,
         "query": request.GET.urlencode(),
         "content_type": content_type,
         "headers": {at: request.headers[at] for at in _KEPT_HEADERS if at in request.headers},
         "role": role.value,
         "writes": writes,
-        "whole_list": whole_list,
+        "whole_list": long.whole_list,
     }
-    return submit(actor, project, REQUEST, parameters, (title, body))
+    theirs = Job.objects.filter(kind=REQUEST, user=actor.user)
+    with transaction.atomic():
+        # So that requests which come together are counted in turn.
+        User.objects.select_for_update(no_key=True).get(pk=actor.user.pk)
+        if not is_waited_for and theirs.filter(status__in=UNFINISHED).count() >= MOST_WAITING:
+            raise TooManyRequestsError(
+                f"You have {MOST_WAITING} large requests waiting, which is the most. "
+                "Ask again when one has ended, or cancel one."
+            )
+        _forget_oldest(theirs.exclude(status__in=UNFINISHED))
+        return submit(actor, asked.project, REQUEST, parameters, (long.title, body))
 
 
-def _form_again(request: HttpRequest) -> tuple[str, bytes]:
-    """Reading a form uses up the body."""
-    from django.test.client import encode_multipart
+def _forget_oldest(ended: QuerySet[Job]) -> None:
+    """The job of a change stays listed, without its answer."""
+    newest = list(ended.order_by("-pk").values_list("pk", flat=True)[:MOST_KEPT])
+    if len(newest) == MOST_KEPT:
+        older = ended.filter(pk__lt=newest[-1])
+        JobFile.objects.filter(job__in=older).only("job").delete()
+        older.filter(parameters__writes=False).delete()
 
-    parts: dict[str, Any] = dict(request.POST.lists())
-    parts.pop("csrfmiddlewaretoken", None)
+
+def _form_again(request: HttpRequest) -> tuple[bytes, str]:
+    """A body and its media type. Reading a form uses up the body that it came in."""
+    parts: list[tuple[str, Any]] = [
+        (name, text)
+        for name, texts in request.POST.lists()
+        for text in texts
+        if name != "csrfmiddlewaretoken"
+    ]
     uploads: dict[str, Any] = request.FILES.dict()
     for name, upload in uploads.items():
         upload.seek(0)
-        parts[name] = BytesIO(upload.read())
-        parts[name].name = (upload.name or "").replace('"', '\\"')
+        parts.append((name, (upload.name, upload.read())))
         upload.seek(0)
-    boundary = secrets.token_hex(20)
-    return f"multipart/form-data; boundary={boundary}", encode_multipart(boundary, parts)
+    return encode_multipart_formdata(parts)
+
+
+class JobRequest(WSGIRequest):
+    """A request that `submit_request` stored. Its `user` was authenticated when it came in."""
+
+    def __init__(self, parameters: dict[str, Any], body: bytes, user: User) -> None:
+        headers = {"Host": parameters["host"], **parameters["headers"]}
+        super().__init__(
+            {
+                "REQUEST_METHOD": parameters["method"],
+                # WSGI holds a path's bytes as Latin-1.
+                "PATH_INFO": parameters["path"].encode().decode("latin-1"),
+                "QUERY_STRING": parameters["query"],
+                "CONTENT_TYPE": parameters["content_type"],
+                "CONTENT_LENGTH": str(len(body)),
+                "wsgi.input": BytesIO(body),
+                "wsgi.url_scheme": parameters["scheme"],
+                **HttpHeaders.to_wsgi_names(headers),
+            }
+        )
+        self.user = user
+        self.resolver_match = resolve(self.path_info)
 
 
 def wait_for(job: Job) -> bool:

@@ -53,7 +53,7 @@ class QueueStatus:
 
 
 @dataclass(frozen=True)
-class Status:
+class InstallationStatus:
     database: str
     broker: str
     problems: list[str]
@@ -62,7 +62,7 @@ class Status:
     failures: list[JobSummary]
 
 
-def installation_status(user: User) -> Status:
+def installation_status(user: User) -> InstallationStatus:
     require_admin(user)
     codes = dict(projects_of(user).values_list("pk", "code"))
     jobs = Job.objects.defer("parameters", "result")
@@ -79,7 +79,7 @@ def installation_status(user: User) -> Status:
     if not broker_answers():
         problems.append("Redis cannot be reached. Jobs are kept, and start when it is back.")
     failed = jobs.filter(status=JobStatus.FAILED).order_by("-finished")[:_FAILURES_SHOWN]
-    return Status(
+    return InstallationStatus(
         database=connection.display_name,
         broker="Redis" if settings.REDIS_URL else "The database",
         problems=problems,

@@ -16,7 +16,11 @@ class PortalMiddleware(MiddlewareMixin):
     def process_view(
         self, request: Any, view: Any, arguments: Any, address: dict[str, Any]
     ) -> HttpResponseBase | None:
-        return as_job(request, request.resolver_match.url_name, address)
+        try:
+            return as_job(request, request.resolver_match.url_name, address)
+        except ConflictError as error:
+            # Django passes on only what a view raises.
+            return self.process_exception(request, error)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, CalculationError | ConflictError):

@@ -34,7 +34,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, slots=True)
-class LineChange:
+class SizeChange:
     """Under the new basis, `saving` is the old size's cost less the new size's.
 
     It is negative where a limit forces a dearer size; `old_size_fails` names those limits.
@@ -73,7 +73,7 @@ class Preview:
     # Records of any kind that are current now, and would go stale.
     stale_records: int = 0
     stale_approved_records: int = 0
-    changes: list[LineChange] = field(default_factory=list)
+    changes: list[SizeChange] = field(default_factory=list)
 
 
 def preview_basis(project: Project, trial: Basis, most: int | None = MOST_LISTED) -> Preview:
@@ -120,7 +120,7 @@ def _total(basis: Basis) -> Total:
     return Total(basis.currency, basis.cost_per)
 
 
-def _importance(change: LineChange) -> tuple[bool, float, str]:
+def _importance(change: SizeChange) -> tuple[bool, float, str]:
     return change.saving is not None, -abs(change.saving or 0.0), change.tag
 
 
@@ -132,7 +132,7 @@ def _count_if_stale(preview: Preview, calculation: Calculation, trial: Resolutio
 
 def _compare(
     preview: Preview, batch: list[Calculation], now: Subjects, then: Subjects
-) -> Iterator[LineChange]:
+) -> Iterator[SizeChange]:
     display, trials = then.basis.display, then.resolve_all(batch)
     recomputed = iter(_size(now.resolve_all([one for one in batch if not one.up_to_date]), display))
     for calculation, trial, (after, result) in zip(
@@ -154,7 +154,7 @@ def _compare(
             if before.nps and after.nps:
                 preview.larger += after.nps > before.nps
                 preview.smaller += after.nps < before.nps
-            yield LineChange(
+            yield SizeChange(
                 calculation.line.pk, calculation.line.tag, before, after, saving, fails
             )
 

@@ -1,5 +1,6 @@
 """The schema is valid, and the server keeps to it whatever it is sent."""
 
+import re
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.validation import validate_schema
 
 from calcs.kinds import KIND_NAMES, NETWORK_DESIGN
+from pipesizer.api.schema import openapi_schema
 from tests.support.servers import environment, pipesizer, serving
 
 # Real ids, so that requests get past the 404. The caller's own account is never named.
@@ -42,6 +44,20 @@ def test_the_schema_is_valid_and_typed_for_each_kind():
         for part in (operation["requestBody"], operation["responses"]["200"]):
             name = part["content"]["application/json"]["schema"]["$ref"].rpartition("/")[2]
             assert schema["components"]["schemas"][name]["properties"]
+
+
+def test_every_shape_has_a_plain_name_of_its_own():
+    """Pydantic puts the module's path before a name that two classes share."""
+    shapes = openapi_schema()["components"]["schemas"]
+    assert [name for name in shapes if not re.fullmatch(r"[A-Z][A-Za-z0-9]+", name)] == []
+    assert [name for name, shape in shapes.items() if shape["title"] != name] == []
+
+
+def test_defaults_are_given_in_words_so_that_no_client_sends_them():
+    shapes = openapi_schema()["components"]["schemas"]
+    keys = [key for shape in shapes.values() for key in shape.get("properties", {}).values()]
+    assert [key for key in keys if "default" in key and "const" not in key] == []
+    assert shapes["ListMapping"]["properties"]["repeats"]["description"] == 'Default: "refuse".'
 
 
 def test_schemathesis_finds_no_server_error_and_no_mismatch(tmp_path):

@@ -5,18 +5,18 @@ import re
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import get_resolver
-from drf_spectacular.generators import SchemaGenerator
 
 from pipesizer.api import long_requests
 from pipesizer.changes.projects import set_member
 from pipesizer.exchange.networks.files import example_workbook
 from pipesizer.jobs import large, requests
 from pipesizer.jobs.handlers.request import CUT_SHORT
-from pipesizer.jobs.models import Job, Queue
+from pipesizer.jobs.models import Job, JobFile, Queue
 from pipesizer.jobs.sweep import record_heartbeats
 from pipesizer.portal.jobs import long_requests as portal
 from pipesizer.projects.models import Role
 from tests.support.project import run_jobs, sized_line
+from tests.support.servers import ROOT
 
 ASYNC = {"Prefer": "respond-async"}
 ISSUE = {"label": "A", "purpose": "For design"}
@@ -48,9 +48,44 @@ def follow_job(client, response):
 
 
 def test_every_long_route_exists():
-    paths = SchemaGenerator().get_schema(public=True)["paths"]
-    assert str(paths).count("With `Prefer: respond-async`") == len(long_requests.LONG)
-    assert {*portal._GETS, *portal._POSTS} <= set(get_resolver().reverse_dict)
+    assert {name for _, name in portal.ROUTES} <= set(get_resolver().reverse_dict)
+
+
+def test_production_code_uses_no_test_utilities():
+    sources = (ROOT / "pipesizer").rglob("*.py")
+    imports = re.compile(r"^\s*(from|import) (django|rest_framework)\.test\b", re.MULTILINE)
+    assert [file.name for file in sources if imports.search(file.read_text("utf-8"))] == []
+
+
+def test_a_person_has_only_so_many_requests_waiting(api_as, signed_in, all_large):
+    reader, address = api_as("viewer", read_only=True), "projects/P1/lines.csv"
+    for _ in range(10):
+        reader("GET", address, expect=202, **ASYNC)
+    refusal = reader("GET", address, expect=429, **ASYNC)
+    assert (refusal.json()["code"], refusal["Retry-After"]) == ("too-many-requests", "5")
+    assert b"10 large requests" in signed_in("viewer").get("/projects/P1/lines/export/").content
+    api_as("checker")("GET", address, expect=202, **ASYNC)
+    assert b"L-1" in reader("GET", address, expect=200).getvalue()
+    reader("GET", address, expect=202, **ASYNC)
+
+
+def test_only_a_persons_newest_answers_are_kept(api, api_as, project, monkeypatch):
+    monkeypatch.setattr(requests, "MOST_KEPT", 2)
+
+    def ask(caller, method, route, body=None):
+        job = caller(method, f"projects/P1/{route}", body, 202, **ASYNC).json()
+        run_jobs()
+        return f"jobs/{job['id']}/"
+
+    viewer = api_as("viewer")
+    theirs, change = ask(viewer, "GET", "lines.csv"), ask(api, "POST", "issues/", ISSUE)
+    oldest, *kept = (ask(api, "GET", "lines.csv") for _ in range(4))
+    api("GET", oldest, expect=404)
+    assert api.get(change)["answer"] is None
+    for job in kept:
+        api("GET", f"{job}answer/", expect=200)
+    viewer("GET", f"{theirs}answer/", expect=200)
+    assert JobFile.objects.values("job").distinct().count() == 4
 
 
 @pytest.mark.parametrize("address", ["lines.csv?q=L-", "events.csv", "bundle.zip"])

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, create_model
 from rest_framework.response import Response
 
 from calcs.errors import InputError
-from calcs.kinds import NETWORK_DESIGN, get_kind, kinds_of
+from calcs.kinds import NETWORK, NETWORK_DESIGN, get_kind, kinds_of
 from calcs.model import Model, validate
 from pipesizer.api.parameters import REASON, described, expected_version, listing, reason
 from pipesizer.api.resources.standing import Rejection, rejection_shape
@@ -39,13 +39,15 @@ def _typed_request(name: str) -> type[Model]:
     """`NewCalculation` as the schema shows it for one kind."""
     shape = get_kind(name).input
     more: dict[str, Any] = {"kind": (Literal[name], ...)}
+    # NewNetwork is the request that stores a network.
+    noun = "NetworkCalculation" if name == NETWORK else name.title().replace("-", "")
     if name == NETWORK_DESIGN:
         words = "The id of a stored network, in place of `input.network`."
         more["network"] = Id | None, Field(None, description=words)
         optional = shape.model_fields["network"].rebuild_annotation() | None
         shape = create_model("StoredDesignInput", __base__=shape, network=(optional, None))
     return create_model(
-        f"New{name.title().replace('-', '')}",
+        f"New{noun}",
         __base__=Body,
         title=(str, Field(max_length=200)),
         input=(shape, ...),

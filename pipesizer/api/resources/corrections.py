@@ -6,7 +6,7 @@ from django.urls import path
 from pydantic import BaseModel, Field
 from rest_framework.response import Response
 
-from calcs.corrections import Correction as Defined
+from calcs.corrections import Correction
 from pipesizer.api.parameters import listing
 from pipesizer.api.resources.standing import Change, changes_shape
 from pipesizer.api.views import ProjectView, Request, operation
@@ -33,7 +33,7 @@ class AffectedRecord(BaseModel):
     changes: list[Change] = Field(description="The same, in the project's units.")
 
 
-class Correction(BaseModel):
+class ProjectCorrection(BaseModel):
     name: str
     title: str
     explanation: str
@@ -55,8 +55,8 @@ def _affected(notice: CorrectionNotice, project: Project) -> AffectedRecord:
     )
 
 
-def _correction(one: Defined, project: Project) -> Correction:
-    return Correction(
+def _correction(one: Correction, project: Project) -> ProjectCorrection:
+    return ProjectCorrection(
         name=one.name,
         title=one.title,
         explanation=one.explanation,
@@ -66,7 +66,9 @@ def _correction(one: Defined, project: Project) -> Correction:
 
 
 class Corrections(ProjectView):
-    @operation("corrections.list", "List corrections and the records affected", lists=Correction)
+    @operation(
+        "corrections.list", "List corrections and the records affected", lists=ProjectCorrection
+    )
     def get(self, request: Request, project: Project) -> Response:
         newest_first = [one for one, _ in corrections_with_counts(project)]
         return listing(request, newest_first, lambda one: _correction(one, project))

@@ -16,6 +16,7 @@ from pipesizer.audit.keys import fingerprint, public_pem
 from pipesizer.audit.models import Chain
 from pipesizer.exchange.audit_trail import TRAIL_FORMATS, trail_file
 from pipesizer.exchange.download import MEDIA_TYPES, download
+from pipesizer.jobs import large
 from pipesizer.projects.models import Project
 from pipesizer.records.record_query import EventFilter, filter_events
 from pipesizer.verification.download import bundle_response
@@ -80,6 +81,7 @@ def _file(suffix: str) -> URLPattern:
             f"events.{suffix}",
             f"Export the audit trail as {suffix.upper()}",
             file=MEDIA_TYPES[suffix],
+            long=large.EXPORT_EVENTS,
             parameters=_FILTERS,
         )
         def get(self, request: Request, project: Project) -> FileResponse:
@@ -90,7 +92,12 @@ def _file(suffix: str) -> URLPattern:
 
 
 class Bundle(ProjectView):
-    @operation("events.bundle", "Export a bundle that verifies by itself", file="application/zip")
+    @operation(
+        "events.bundle",
+        "Export a bundle that verifies by itself",
+        file="application/zip",
+        long=large.EXPORT_BUNDLE,
+    )
     def get(self, request: Request, project: Project) -> StreamingHttpResponse:
         return bundle_response(project)
 

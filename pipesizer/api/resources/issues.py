@@ -16,6 +16,7 @@ from pipesizer.changes.issues import LABEL_PATTERN, issue_line_list
 from pipesizer.changes.signatures import sign_issue
 from pipesizer.exchange.download import MEDIA_TYPES, download
 from pipesizer.exchange.issue_files import ISSUE_FORMATS, issue_file
+from pipesizer.jobs import large
 from pipesizer.projects.models import Project, Role
 from pipesizer.records import models
 from pipesizer.records.issue_columns import MOST_COLUMNS
@@ -100,6 +101,7 @@ class Issues(ProjectView):
         body=NewIssue,
         returns=Issue,
         status=201,
+        long=large.ISSUE_LINES,
     )
     def post(self, request: Request, project: Project, new: NewIssue) -> Issue:
         """Stale, unapproved and held lines are issued too, and counted in `warnings`."""
@@ -146,7 +148,12 @@ class Signatures(_IssueView):
 
 def _file(suffix: str) -> URLPattern:
     class File(_IssueView):
-        @operation(f"issues.{suffix}", f"Download it as {suffix.upper()}", file=MEDIA_TYPES[suffix])
+        @operation(
+            f"issues.{suffix}",
+            f"Download it as {suffix.upper()}",
+            file=MEDIA_TYPES[suffix],
+            long=large.PRINT_ISSUE,
+        )
         def get(self, request: Request, issue: models.Issue) -> FileResponse:
             return download(*issue_file(issue, suffix))
 

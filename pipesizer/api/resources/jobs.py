@@ -24,7 +24,7 @@ from pipesizer.jobs.control import cancel, retry
 from pipesizer.jobs.handler import TITLES
 from pipesizer.jobs.models import JobFile, JobStatus
 from pipesizer.jobs.requests import answer_of
-from pipesizer.jobs.status import Status, installation_status
+from pipesizer.jobs.status import InstallationStatus, installation_status
 from pipesizer.jobs.submit import submit
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.filters import apply
@@ -140,15 +140,17 @@ class Answer(_JobView):
         return answer_of(request.user, job)[0]
 
 
-class InstallationStatus(AdminView):
-    @operation("jobs.status", "Read the state of workers, queues and failures", returns=Status)
+class Status(AdminView):
+    @operation(
+        "jobs.status", "Read the state of workers, queues and failures", returns=InstallationStatus
+    )
     def get(self, request: Request) -> Response:
         """For administrators."""
         return Response(asdict(installation_status(request.user)))
 
 
 urlpatterns = [
-    path("status/", InstallationStatus.as_view()),
+    path("status/", Status.as_view()),
     path("projects/<str:code>/jobs/", Jobs.as_view()),
     path("jobs/<int:id>/", OneJob.as_view()),
     path("jobs/<int:id>/answer/", Answer.as_view()),

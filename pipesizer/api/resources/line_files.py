@@ -17,6 +17,7 @@ from pipesizer.exchange.download import MEDIA_TYPES, download
 from pipesizer.exchange.fill_in_export import fill_in_workbook
 from pipesizer.exchange.line_export import blank_template, export_lines
 from pipesizer.exchange.linelist.mapping import ListMapping
+from pipesizer.jobs import large
 from pipesizer.jobs.submit import submit
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.line_query import LineFilter, filter_lines
@@ -61,6 +62,7 @@ def _export(suffix: Literal["csv", "xlsx"]) -> URLPattern:
             f"Export lines with their results as {suffix.upper()}",
             file=MEDIA_TYPES[suffix],
             parameters=described(LineFilter),
+            long=large.EXPORT_LINES,
         )
         def get(self, request: Request, project: Project) -> FileResponse:
             lines = filter_lines(project, request.query_params)
@@ -76,7 +78,12 @@ class Template(ProjectView):
 
 
 class FillIn(ProjectView):
-    @operation("lines.fill-in", "Download a sheet of what lines lack", file=MEDIA_TYPES["xlsx"])
+    @operation(
+        "lines.fill-in",
+        "Download a sheet of what lines lack",
+        file=MEDIA_TYPES["xlsx"],
+        long=large.EXPORT_FILL_IN,
+    )
     def get(self, request: Request, project: Project) -> FileResponse:
         """Fill it in and import it. Its empty cells clear nothing."""
         return download(f"{project.code}-fill-in.xlsx", fill_in_workbook(project))

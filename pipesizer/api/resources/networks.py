@@ -31,6 +31,7 @@ from pipesizer.exchange.download import MEDIA_TYPES, download
 from pipesizer.exchange.networks.files import export_inp, read_upload
 from pipesizer.exchange.networks.from_lines import MOST_LINES, start_from_lines
 from pipesizer.exchange.networks.workbook import network_workbook
+from pipesizer.jobs import large
 from pipesizer.projects import models
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.models import Calculation, Status
@@ -140,6 +141,7 @@ class Imports(ProjectView):
         form=NetworkImport,
         returns=NetworkEntry,
         status=201,
+        long=large.IMPORT_NETWORK,
     )
     def post(self, request: Request, project: Project, new: NetworkImport) -> NetworkEntry:
         name = new.name or new.file.name.rpartition(".")[0][:200]
@@ -213,7 +215,12 @@ class RestoreNetwork(RestoreView):
 
 
 class Epanet(_NetworkView):
-    @operation("networks.epanet", "Write it as an EPANET file", returns=EpanetFile)
+    @operation(
+        "networks.epanet",
+        "Write it as an EPANET file",
+        returns=EpanetFile,
+        long=large.EXPORT_NETWORK,
+    )
     def get(self, request: Request, network: models.Network) -> EpanetFile:
         text, notes = export_inp(
             network.definition, network.name, Subjects(network.project).context
@@ -222,7 +229,12 @@ class Epanet(_NetworkView):
 
 
 class Workbook(_NetworkView):
-    @operation("networks.xlsx", "Download it as a workbook", file=MEDIA_TYPES["xlsx"])
+    @operation(
+        "networks.xlsx",
+        "Download it as a workbook",
+        file=MEDIA_TYPES["xlsx"],
+        long=large.EXPORT_NETWORK,
+    )
     def get(self, request: Request, network: models.Network) -> FileResponse:
         data = network_workbook(network.definition, network.project.display)
         return download(f"{network.name}.xlsx", data)

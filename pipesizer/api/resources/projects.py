@@ -25,6 +25,7 @@ from pipesizer.changes.projects import (
 )
 from pipesizer.changes.text import checked_text
 from pipesizer.errors import ConflictError
+from pipesizer.jobs import large
 from pipesizer.projects import models
 from pipesizer.projects.models import Role
 from pipesizer.records.outlay import Outlay, outlay
@@ -164,6 +165,7 @@ class ProjectBasis(ProjectView):
         checks_own_body=True,
         returns=DesignBasis,
         parameters=[REASON],
+        long=large.TRY_BASIS,
         versioned=True,
     )
     def put(self, request: Request, project: models.Project, given: dict[str, Any]) -> Response:
@@ -183,6 +185,7 @@ class BasisPreview(ProjectView):
         body=DesignBasis,
         checks_own_body=True,
         returns=Preview,
+        long=large.TRY_BASIS,
     )
     def post(self, request: Request, project: models.Project, given: dict[str, Any]) -> Response:
         """Nothing is saved."""

@@ -22,6 +22,7 @@ from pipesizer.changes.preparers import preparers_of
 from pipesizer.changes.signatures import comment_on, sign_record, sign_records
 from pipesizer.exchange.download import download
 from pipesizer.exchange.printing.sheet import sheet_name, sheet_pdf
+from pipesizer.jobs import large
 from pipesizer.projects.models import Project, Role
 from pipesizer.records import models
 from pipesizer.records.comparison import comparable
@@ -155,6 +156,8 @@ class ManySignatures(ProjectView):
         role=Role.CHECKER,
         body=NewSignatures,
         returns=SignedRecords,
+        long=large.SIGN,
+        chosen=lambda new: len(new.records),
     )
     def post(self, request: Request, project: Project, new: NewSignatures) -> SignedRecords:
         """Signs those that the rules allow, and says why not the others."""

@@ -20,6 +20,7 @@ from pipesizer.changes.submissions import (
     submit_for_checking,
     withdraw,
 )
+from pipesizer.jobs import large
 from pipesizer.projects.models import Project, Role
 from pipesizer.records import models
 from pipesizer.records.submissions import Task, issues_waiting_for, tasks_of, work_waiting_for
@@ -58,6 +59,9 @@ class InboxIssue(BaseModel):
 class ChosenWork(Body):
     lines: list[Id] = Field([], max_length=_MOST_AT_ONCE)
     calculations: list[Id] = Field([], max_length=_MOST_AT_ONCE)
+
+    def count(self) -> int:
+        return len(self.lines) + len(self.calculations)
 
 
 class NewSubmissions(ChosenWork):
@@ -133,6 +137,8 @@ class Submissions(ProjectView):
         role=Role.ENGINEER,
         body=NewSubmissions,
         returns=SubmissionOutcome,
+        long=large.SUBMIT,
+        chosen=ChosenWork.count,
     )
     def post(self, request: Request, project: Project, new: NewSubmissions) -> SubmissionOutcome:
         """Submits those that are ready, and says why not the others."""
@@ -147,6 +153,8 @@ class Withdrawals(ProjectView):
         role=Role.ENGINEER,
         body=Withdrawal,
         returns=SubmissionOutcome,
+        long=large.SUBMIT,
+        chosen=ChosenWork.count,
     )
     def post(self, request: Request, project: Project, work: Withdrawal) -> SubmissionOutcome:
         return _outcome(withdraw(actor_of(request), project, _chosen(project, work), work.reason))

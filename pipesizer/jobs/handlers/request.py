@@ -5,18 +5,15 @@ from typing import Any
 import orjson
 from django.contrib.messages.storage.session import SessionStorage
 from django.http import Http404, HttpResponse
-from django.test import RequestFactory
-from django.urls import resolve
 from django.utils.http import parse_header_parameters
 from django.utils.safestring import SafeData
 from django_htmx.middleware import HtmxDetails
-from rest_framework.test import force_authenticate
 
 from pipesizer.changes.in_parts import finish_change
 from pipesizer.errors import ConflictError
 from pipesizer.guards import outage
 from pipesizer.jobs.handler import Handler
-from pipesizer.jobs.requests import keep_answer
+from pipesizer.jobs.requests import JobRequest, keep_answer
 from pipesizer.jobs.run import Run
 from pipesizer.progress import reporting_to
 from pipesizer.projects.models import Role
@@ -57,19 +54,10 @@ def _work(run: Run) -> None:
 
 def _request(run: Run) -> Any:
     """As the middleware would have left it."""
-    asked, (_, body) = run.parameters, run.upload()
-    request: Any = RequestFactory().generic(
-        asked["method"],
-        f"{asked['path']}?{asked['query']}",
-        body,
-        asked["content_type"],
-        headers=asked["headers"],
-    )
-    request.resolver_match = resolve(asked["path"])
-    request.user, request.session, request.htmx = run.actor.user, {}, HtmxDetails(request)
+    assert run.actor.user is not None
+    request: Any = JobRequest(run.parameters, run.upload()[1], run.actor.user)
+    request.session, request.htmx = {}, HtmxDetails(request)
     request._messages = SessionStorage(request)
-    request.is_in_job = True
-    force_authenticate(request, run.actor.user)
     return request
 
 

@@ -9,11 +9,11 @@ from calcs.sizing.models import GOVERNING_LABELS
 from calcs.sizing.verdicts import limits_in_words
 from calcs.units.display import Display
 from pipesizer.exchange.workbook import Sheet, csv_bytes
-from pipesizer.records.preview import LineChange, Preview
+from pipesizer.records.preview import Preview, SizeChange
 
 
 class Row(NamedTuple):
-    change: LineChange
+    change: SizeChange
     why: str
     cost_before: str
     cost_after: str
@@ -95,7 +95,7 @@ def _money(cost: float | None, display: Display, per: str | None) -> str:
     return display.money(cost * factor, unit)
 
 
-def _why(change: LineChange) -> str:
+def _why(change: SizeChange) -> str:
     if change.after.message:
         return change.after.message
     if change.old_size_fails:

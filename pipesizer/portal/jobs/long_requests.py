@@ -12,14 +12,14 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.safestring import mark_safe
 
 from calcs.errors import InputError
-from pipesizer.changes.in_parts import finish_change
 from pipesizer.jobs import large
 from pipesizer.jobs.models import Job
-from pipesizer.jobs.requests import answer_of, submit_request, worker_is_there
+from pipesizer.jobs.requests import answer_of, prepare_to_answer, submit_request, worker_is_there
 from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.lines.selection import ticked_lines
 from pipesizer.portal.pages import Request, actor_of
-from pipesizer.projects.access import get_in_project, get_project, require_role
+from pipesizer.portal.review.submitting import posted_ids
+from pipesizer.projects.access import get_in_project, get_project
 from pipesizer.projects.models import Network, Role
 from pipesizer.records.models import Issue
 
@@ -27,70 +27,54 @@ _ANSWER = "answer_of"
 _CSRF_TOKEN = re.compile(rb'(name="csrfmiddlewaretoken" value="|"X-CSRFToken": ")[A-Za-z0-9]{64}')
 
 
-class Long(NamedTuple):
-    """`is_large` takes the request, and the project or the row of `rows` that the address names."""
+class Route(NamedTuple):
+    """`rows` hold what its address names, if that is no project.
 
-    title: str
-    is_large: Callable[[Request, Any], bool]
+    A post without the field `sent_with` only asks for a form. `chosen` counts what a post names.
+    """
+
+    long: large.Long
     role: Role = Role.VIEWER
     rows: Any = None
-    # It must not show the line list halfway through a change.
-    whole_list: bool = False
+    sent_with: str = ""
+    chosen: Callable[[Request, Any], int] = lambda request, project: 0
 
 
-def _issuing(request: Request, project: Any) -> bool:
-    return "label" in request.POST and large.many_lines(project)
+def _lines_ticked(request: Request, project: Any) -> int:
+    return ticked_lines(request, project).count()
 
 
-def _many_ticked(request: Request, project: Any) -> bool:
-    return "seen" in request.POST and ticked_lines(request, project).count() > large.MOST["lines"]
+def _calculations_ticked(request: Request, project: Any) -> int:
+    return len(posted_ids(request, "calculation"))
 
 
-def _many_submitted(request: Request, project: Any) -> bool:
-    ids = ",".join(request.POST.getlist("calculation"))
-    return "confirmed" in request.POST and ids.count(",") >= large.MOST["lines"]
-
-
-def _network_file(request: Request, subject: Any) -> bool:
-    return large.large_network_file(request.FILES)
+def _records_ticked(request: Request, project: Any) -> int:
+    return len(request.POST.getlist("record"))
 
 
 _NETWORKS = Network.objects.defer("definition")
-# By the route's name.
-_GETS = {
-    "lines-export": Long(
-        "Export the line list", lambda asked, it: large.many_lines(it, asked.GET), whole_list=True
+# By method and the route's name.
+ROUTES = {
+    ("GET", "lines-export"): Route(large.EXPORT_LINES),
+    ("GET", "lines-fill-in"): Route(large.EXPORT_FILL_IN),
+    ("GET", "audit-export"): Route(large.EXPORT_EVENTS),
+    ("GET", "bundle"): Route(large.EXPORT_BUNDLE),
+    ("GET", "issue-file"): Route(large.PRINT_ISSUE, rows=Issue.objects.defer("document")),
+    ("GET", "network-export"): Route(large.EXPORT_NETWORK, rows=_NETWORKS),
+    ("POST", "issues"): Route(large.ISSUE_LINES, Role.ENGINEER, sent_with="label"),
+    ("POST", "issue-new"): Route(large.ISSUE_LINES, Role.ENGINEER, sent_with="label"),
+    ("POST", "basis"): Route(large.TRY_BASIS, Role.ENGINEER),
+    ("POST", "networks"): Route(large.IMPORT_NETWORK, Role.ENGINEER),
+    ("POST", "network-files"): Route(large.IMPORT_NETWORK, Role.ENGINEER, _NETWORKS),
+    ("POST", "line-selection"): Route(
+        large.CHANGE_LINES, Role.ENGINEER, sent_with="seen", chosen=_lines_ticked
     ),
-    "lines-fill-in": Long(
-        "Export what lines lack", lambda _, it: large.many_lines(it), whole_list=True
+    ("POST", "submit"): Route(
+        large.SUBMIT, Role.ENGINEER, sent_with="confirmed", chosen=_calculations_ticked
     ),
-    "audit-export": Long(
-        "Export the audit trail", lambda asked, it: large.many_events(it, asked.GET)
-    ),
-    "bundle": Long("Export the bundle", lambda _, it: large.many_events(it)),
-    "issue-file": Long(
-        "Print an issue", lambda _, it: large.long_issue(it), rows=Issue.objects.defer("document")
-    ),
-    "network-export": Long(
-        "Export a network", lambda _, it: large.large_network(it), rows=_NETWORKS
-    ),
+    ("POST", "sign-selection"): Route(large.SIGN, Role.CHECKER, chosen=_records_ticked),
 }
-_POSTS = {
-    "issues": Long("Issue the line list", _issuing, Role.ENGINEER),
-    "issue-new": Long("Issue the line list", _issuing, Role.ENGINEER),
-    "basis": Long(
-        "Work out the new basis", lambda _, it: large.many_calculations(it), Role.ENGINEER
-    ),
-    "networks": Long("Import a network", _network_file, Role.ENGINEER),
-    "network-files": Long("Import a network", _network_file, Role.ENGINEER, _NETWORKS),
-    "line-selection": Long("Change the selected lines", _many_ticked, Role.ENGINEER),
-    "submit": Long("Submit or withdraw", _many_submitted, Role.ENGINEER),
-    "sign-selection": Long(
-        "Sign records",
-        lambda asked, _: len(asked.POST.getlist("record")) > large.MOST["signatures"],
-        Role.CHECKER,
-    ),
-}
+_NAMES = {name for _, name in ROUTES}
 
 
 def answer_address(job: Job) -> str:
@@ -99,41 +83,31 @@ def answer_address(job: Job) -> str:
     return f"{job.parameters['path']}?{query}"
 
 
-def as_job(request: Request, route: str, address: dict[str, Any]) -> HttpResponseBase | None:
+def as_job(request: Request, name: str, address: dict[str, Any]) -> HttpResponseBase | None:
     """None if the view is to answer now."""
-    if route not in _GETS and route not in _POSTS:
+    if name not in _NAMES:
         return None
-    asked = _take_answer_parameter(request)
-    if asked and request.method == "GET":
-        return _deliver(request, asked)
-    writes = request.method == "POST"
-    long = (_POSTS if writes else _GETS if request.method == "GET" else {}).get(route)
-    if long is None:
+    answer = _take_answer_parameter(request)
+    if answer and request.method == "GET":
+        return _deliver(request, answer)
+    route = ROUTES.get((request.method or "", name))
+    if route is None or (route.sent_with and route.sent_with not in request.POST):
         return None
-    if long.rows is None:
-        project = subject = get_project(request.user, address["code"])
+    if route.rows is None:
+        subject = get_project(request.user, address["code"], route.role)
     else:
-        subject = get_in_project(request.user, long.rows.all(), address["pk"])
-        project = subject.project
-    require_role(request.user, project, long.role)
+        subject = get_in_project(request.user, route.rows.all(), address["pk"], route.role)
     try:
-        if not long.is_large(request, subject):
+        asked = large.Asked(request, subject, route.chosen(request, subject))
+        if not route.long.is_large(asked):
             return None
     except InputError:
         return None
+    writes = request.method == "POST"
     if not worker_is_there():
-        if writes or long.whole_list:
-            finish_change(project)
+        prepare_to_answer(route.long, asked, writes=writes)
         return None
-    job = submit_request(
-        actor_of(request),
-        project,
-        request,
-        long.title,
-        long.role,
-        writes=writes,
-        whole_list=long.whole_list,
-    )
+    job = submit_request(actor_of(request), route.long, asked, route.role, writes=writes)
     return follow(job, answer_address(job))
 
 
