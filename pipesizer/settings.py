@@ -1,5 +1,6 @@
 """One settings file, driven by the environment. docs/deployment.md lists the variables."""
 
+import csv
 import os
 import re
 from datetime import timedelta
@@ -29,6 +30,13 @@ def _url(name: str, *schemes: str) -> str:
             f"{name} is malformed. Percent-encode any punctuation in its password."
         ) from None
     return value
+
+
+def _listed(name: str) -> list[str]:
+    """Between commas. An item that holds a comma goes in double quotes."""
+    line = os.environ.get(name, "").replace("\n", ",").replace("\r", "")
+    items = next(csv.reader([line], skipinitialspace=True))
+    return [item.strip() for item in items if item.strip()]
 
 
 _DATABASE_URL = _url("DATABASE_URL", "postgres", "postgresql", "sqlite")
@@ -137,6 +145,7 @@ if _database["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;",
     }
 else:
+    _database["ENGINE"] = "pipesizer.pooled_postgresql"
     _database["OPTIONS"] = {"connect_timeout": 10} | _database.get("OPTIONS", {})
 DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -172,8 +181,15 @@ MIGRATION_MODULES = {"knox": None}
 OIDC_ISSUER = _url("PIPESIZER_OIDC_ISSUER", "https", "http")
 OIDC_RP_CLIENT_ID = os.environ.get("PIPESIZER_OIDC_CLIENT_ID", "")
 OIDC_RP_CLIENT_SECRET = os.environ.get("PIPESIZER_OIDC_CLIENT_SECRET", "")
-OIDC_RP_SIGN_ALGO = "RS256"
-OIDC_RP_SCOPES = "openid profile email"
+OIDC_RP_SCOPES = " ".join(["openid profile email", *_listed("PIPESIZER_OIDC_EXTRA_SCOPES")])
+OIDC_ALLOWED_DOMAINS = [name.lower() for name in _listed("PIPESIZER_OIDC_ALLOWED_DOMAINS")]
+if not all(re.fullmatch(r"(\*\.)?[a-z0-9-]+(\.[a-z0-9-]+)*", one) for one in OIDC_ALLOWED_DOMAINS):
+    raise ImproperlyConfigured(
+        "PIPESIZER_OIDC_ALLOWED_DOMAINS must list domains such as example.com or *.example.com, "
+        "between commas"
+    )
+OIDC_ALLOWED_GROUPS = _listed("PIPESIZER_OIDC_ALLOWED_GROUPS")
+OIDC_GROUPS_CLAIM = os.environ.get("PIPESIZER_OIDC_GROUPS_CLAIM", "").strip() or "groups"
 OIDC_AUTHENTICATION_CALLBACK_URL = "company-callback"
 OIDC_USE_PKCE = True
 OIDC_TIMEOUT = 10

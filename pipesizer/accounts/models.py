@@ -3,6 +3,15 @@ from django.db import models
 from knox.models import AbstractAuthToken
 
 
+class Admission(models.TextChoices):
+    """What lets a company account in."""
+
+    WAITING = "waiting"
+    # The allowed domains and groups, which are checked again at each sign-in.
+    RULES = "rules"
+    ADMINISTRATOR = "administrator"
+
+
 class User(AbstractUser):  # type: ignore[django-manager-missing]
     """An administrator is a superuser: they manage users and the catalogue, not projects."""
 
@@ -10,6 +19,8 @@ class User(AbstractUser):  # type: ignore[django-manager-missing]
     company_identity = models.CharField(max_length=600, blank=True, default="")
     # Null is no. With a default, SQLite would rebuild the table and reuse deleted users' ids.
     mail_off = models.BooleanField(null=True, blank=True)
+    # Null for a local account, and for one of release 1.0 that has not yet met the rules.
+    admission = models.CharField(max_length=20, null=True, blank=True)  # noqa: DJ001
 
     class Meta:
         ordering = ["username"]
@@ -21,6 +32,15 @@ class User(AbstractUser):  # type: ignore[django-manager-missing]
     @property
     def takes_mail(self) -> bool:
         return bool(self.is_active and self.email and not self.mail_off)
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.admission == Admission.WAITING
+
+    def set_admission(self, admission: Admission) -> None:
+        """A waiting account is inactive, which is what stops its sessions and tokens."""
+        self.admission = admission.value
+        self.is_active = admission != Admission.WAITING
 
 
 class Token(AbstractAuthToken):

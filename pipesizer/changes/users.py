@@ -1,5 +1,7 @@
 """Accounts, passwords and tokens."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
@@ -7,11 +9,10 @@ from axes.utils import reset as forget_failed_sign_ins
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
-from django.utils.text import slugify
 
 from calcs.errors import InputError, Problem
 from pipesizer.accounts.actor import Actor
-from pipesizer.accounts.models import Token, User
+from pipesizer.accounts.models import Admission, Token, User
 from pipesizer.audit.canonical import timestamp
 from pipesizer.audit.differences import before_and_after
 from pipesizer.audit.log import Log, locked_log
@@ -36,61 +37,41 @@ def add_user(
         username=checked_text("username", username, 150, required=True),
         first_name=checked_text("full_name", full_name, 150),
         is_superuser=admin,
-        email=_checked_address(email),
+        email=checked_address(email),
     )
     _set_password(user, password)
     with installation_change(actor) as log:
-        _save_new(log, user)
-    return user
-
-
-def company_user(identity: str, username: str, full_name: str) -> User:
-    """The account of a company sign-in, made on first use. It never takes over a local account."""
-    with installation_change(Actor(None, "portal")) as log:
-        if user := User.objects.filter(company_identity=identity).first():
-            return user
-        stem = slugify(username.replace("@", "-").replace(".", "-"))[:140] or "user"
-        names = User.objects.filter(username__istartswith=stem).values_list("username", flat=True)
-        taken = {name.lower() for name in names}
-        choices = [stem, *(f"{stem}-{number}" for number in range(2, len(taken) + 2))]
-        user = User(
-            username=next(choice for choice in choices if choice not in taken),
-            first_name=checked_text("full_name", full_name[:150]),
-            company_identity=identity,
-        )
-        user.set_unusable_password()
-        _save_new(log, user)
+        save_new_user(log, user)
     return user
 
 
 def update_user(actor: Actor, user: User, *, full_name: str, admin: bool, active: bool) -> None:
-    with installation_change(actor) as log:
-        user.refresh_from_db()
+    """Making a waiting account active admits it."""
+    with installation_change(actor) as log, changing_user(log, user):
         if user == actor.user and not (admin and active):
             raise InputError.at("", "You cannot take away your own access.")
-        before = _snapshot(user)
+        if active and user.is_waiting:
+            user.set_admission(Admission.ADMINISTRATOR)
         user.first_name, user.last_name = checked_text("full_name", full_name, 150), ""
         user.is_superuser, user.is_active = admin, active
-        if _snapshot(user) != before:
-            user.save()
-            log.add(
-                "user.changed", user.pk, user.username, *before_and_after(before, _snapshot(user))
-            )
+
+
+def admit_user(actor: Actor, user: User) -> None:
+    """Lets in a company account that waits, whatever the allowed domains and groups say later."""
+    with installation_change(actor) as log, changing_user(log, user):
+        if not user.is_waiting:
+            raise InputError.at("", f"{user.username} is not waiting to be admitted.")
+        user.set_admission(Admission.ADMINISTRATOR)
 
 
 def set_mail(actor: Actor, user: User, email: str | None = None, mail: bool | None = None) -> None:
     """One's own address and whether to be sent mail, or anyone's for an administrator."""
-    with installation_change(actor, admin=user != actor.user) as log:
-        user.refresh_from_db()
-        before = {"email": user.email, "mail": not user.mail_off}
-        user.email = user.email if email is None else _checked_address(email)
+    with installation_change(actor, admin=user != actor.user) as log, changing_user(log, user):
+        user.email = user.email if email is None else checked_address(email)
         user.mail_off = user.mail_off if mail is None else not mail
-        if (after := {"email": user.email, "mail": not user.mail_off}) != before:
-            user.save(update_fields=["email", "mail_off"])
-            log.add("user.changed", user.pk, user.username, *before_and_after(before, after))
 
 
-def set_password(actor: Actor, user: User, password: str) -> None:
+def set_password(actor: Actor, user: User, password: str, *, revoke_tokens: bool = False) -> None:
     """One's own, or anyone's for an administrator. It ends their sessions and any lock-out."""
     if user.company_identity:
         raise InputError.at("password", "is managed by the company sign-in")
@@ -99,6 +80,8 @@ def set_password(actor: Actor, user: User, password: str) -> None:
         user.save(update_fields=["password"])
         forget_failed_sign_ins(username=user.username)
         log.add("user.password-set", user.pk, user.username)
+        if revoke_tokens:
+            _revoke(log, user, Token.objects.filter(user=user))
 
 
 def delete_user(actor: Actor, user: User) -> None:
@@ -119,6 +102,8 @@ def add_token(
 ) -> tuple[Token, str]:
     """The row and the secret, which is not stored. Only the command line makes one for another."""
     assert actor.user in (None, user)
+    if user.is_waiting:
+        raise InputError.at("", f"{user.username} is waiting to be admitted, so can have no token.")
     name = checked_text("name", name, 100, required=True)
     if not 1 <= days <= MOST_TOKEN_DAYS:
         raise InputError.at("days", f"must be between 1 and {MOST_TOKEN_DAYS}")
@@ -136,15 +121,41 @@ def add_token(
 def revoke_token(actor: Actor, token: Token) -> None:
     user = token.user
     with installation_change(actor, admin=user != actor.user) as log:
+        _revoke(log, user, [token])
+
+
+def revoke_all_tokens(actor: Actor, user: User) -> int:
+    """Returns how many there were."""
+    with installation_change(actor, admin=user != actor.user) as log:
+        tokens = list(Token.objects.filter(user=user))
+        _revoke(log, user, tokens)
+    return len(tokens)
+
+
+def _revoke(log: Log, user: User, tokens: Iterable[Token]) -> None:
+    for token in tokens:
         log.add("user.token-revoked", user.pk, user.username, before={"name": token.name})
         token.delete()
 
 
+@contextmanager
+def changing_user(log: Log, user: User) -> Iterator[None]:
+    """Reads the account afresh, then saves and logs what the block changed in it."""
+    user.refresh_from_db()
+    before = _snapshot(user)
+    yield
+    if (after := _snapshot(user)) != before:
+        user.save()
+        log.add("user.changed", user.pk, user.username, *before_and_after(before, after))
+
+
 def _snapshot(user: User) -> dict[str, Any]:
-    return {"name": user.name, "admin": user.is_superuser, "active": user.is_active}
+    access = {"admin": user.is_superuser, "active": user.is_active}
+    admission = {"admission": user.admission} if user.admission else {}
+    return {"name": user.name, "email": user.email, "mail": not user.mail_off} | access | admission
 
 
-def _checked_address(email: str) -> str:
+def checked_address(email: str) -> str:
     if email := checked_text("email", email, 254):
         try:
             validate_email(email)
@@ -162,7 +173,7 @@ def _set_password(user: User, password: str) -> None:
     user.set_password(password)
 
 
-def _save_new(log: Log, user: User) -> None:
+def save_new_user(log: Log, user: User) -> None:
     if User.objects.filter(username__iexact=user.username).exists():
         raise InputError.at("username", f"there is already a user {user.username}")
     try:

@@ -1,6 +1,7 @@
 import click
 
 from pipesizer.cli.installation import open_installation
+from pipesizer.cli.user import find_user
 
 
 @click.group("token")
@@ -18,6 +19,16 @@ def add(name: str, label: str, days: int, read_only: bool) -> None:
     open_installation()
     from pipesizer.accounts.actor import COMMAND_LINE
     from pipesizer.changes.users import add_token
-    from pipesizer.cli.user import find_user
 
     click.echo(add_token(COMMAND_LINE, find_user(name), label, days, read_only=read_only)[1])
+
+
+@command.command()
+@click.argument("name")
+def revoke(name: str) -> None:
+    """Revoke every API token of the user NAME."""
+    open_installation()
+    from pipesizer.accounts.actor import COMMAND_LINE
+    from pipesizer.changes.users import revoke_all_tokens
+
+    click.echo(f"Tokens revoked: {revoke_all_tokens(COMMAND_LINE, find_user(name))}.", err=True)

@@ -38,15 +38,51 @@ def add(name: str, password_stdin: bool, admin: bool, full_name: str, email: str
 @command.command()
 @click.argument("name")
 @_password_option
-def password(name: str, password_stdin: bool) -> None:
+@click.option(
+    "--revoke-tokens/--keep-tokens",
+    default=None,
+    help="Whether their API tokens end too. Unless told, it asks at a terminal, or keeps them.",
+)
+def password(name: str, password_stdin: bool, revoke_tokens: bool | None) -> None:
     """Set a user's password, and end any lock-out."""
-    typed = _read_password(password_stdin)
     open_installation()
     from pipesizer.accounts.actor import COMMAND_LINE
+    from pipesizer.accounts.models import Token
     from pipesizer.changes.users import set_password
 
-    set_password(COMMAND_LINE, find_user(name), typed)
+    user = find_user(name)
+    typed = _read_password(password_stdin)
+    tokens = Token.objects.filter(user=user).count()
+    if tokens and revoke_tokens is None and sys.stdin.isatty():
+        revoke_tokens = click.confirm(f"Revoke their API tokens ({tokens})?", True, err=True)
+    set_password(COMMAND_LINE, user, typed, revoke_tokens=bool(revoke_tokens))
     click.echo(f"Set the password of {name}.", err=True)
+    if tokens and revoke_tokens:
+        click.echo(f"Tokens revoked: {tokens}.", err=True)
+    elif tokens:
+        click.echo(f"Tokens kept: {tokens}. `pipesizer token revoke {name}` ends them.", err=True)
+
+
+@command.command()
+def waiting() -> None:
+    """List the company accounts that wait to be admitted: username, name and address."""
+    open_installation()
+    from pipesizer.accounts.models import Admission, User
+
+    for user in User.objects.filter(admission=Admission.WAITING):
+        click.echo(f"{user.username}\t{user.name}\t{user.email}")
+
+
+@command.command()
+@click.argument("name")
+def admit(name: str) -> None:
+    """Let in a company account that waits."""
+    open_installation()
+    from pipesizer.accounts.actor import COMMAND_LINE
+    from pipesizer.changes.users import admit_user
+
+    admit_user(COMMAND_LINE, find_user(name))
+    click.echo(f"Admitted {name}.", err=True)
 
 
 def find_user(name: str) -> "User":
@@ -54,7 +90,7 @@ def find_user(name: str) -> "User":
 
     user = User.objects.filter(username=name).first()
     if user is None:
-        raise click.ClickException(f"there is no user {name}")
+        raise click.ClickException(f"There is no user {name}.")
     return user
 
 

@@ -16,6 +16,7 @@ from pipesizer.api.views import AdminView, Request, View, actor_of, operation
 from pipesizer.changes.users import (
     add_user,
     delete_user,
+    revoke_all_tokens,
     revoke_token,
     set_mail,
     set_password,
@@ -29,6 +30,7 @@ class User(BaseModel):
     name: str
     admin: bool
     active: bool
+    waiting: bool = Field(description="A company account that an administrator has yet to admit.")
     email: str
     mail: bool = Field(description="Whether they want mail about checking.")
 
@@ -50,7 +52,8 @@ class UserChange(MailChange):
     name: str | None = Field(None, max_length=150)
     password: str | None = Field(None, max_length=1000)
     admin: bool | None = None
-    active: bool | None = None
+    active: bool | None = Field(None, description="True also admits an account that waits.")
+    revoke_tokens: bool = Field(False, description="Revoke all their tokens, as after a reset.")
 
 
 class Token(BaseModel):
@@ -67,6 +70,7 @@ def _user(user: models.User) -> User:
         name=user.name,
         admin=user.is_superuser,
         active=user.is_active,
+        waiting=user.is_waiting,
         email=user.email,
         mail=not user.mail_off,
     )
@@ -150,6 +154,8 @@ class OneUser(AdminView):
             set_mail(actor_of(request), user, change.email, change.mail)
             if change.password is not None:
                 set_password(actor_of(request), user, change.password)
+            if change.revoke_tokens:
+                revoke_all_tokens(actor_of(request), user)
         return _user(user)
 
     @operation("users.delete", "Delete a user", status=204)

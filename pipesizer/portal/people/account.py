@@ -5,12 +5,13 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.decorators import method_decorator
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods
+from django.views.decorators.http import require_GET, require_http_methods
 
 from calcs.errors import InputError
 from pipesizer.accounts.models import Token, User
@@ -29,12 +30,18 @@ class SignIn(LoginView):
         return super().get_context_data(**given) | state
 
 
+@login_not_required
+@require_GET
+def waiting(request: HttpRequest) -> HttpResponse:
+    return render(request, "people/waiting.html")
+
+
 @never_cache
 @require_http_methods(["GET", "POST"])
 def account(request: Request) -> HttpResponse:
     actor, user = actor_of(request), request.user
     tokens = Token.objects.filter(user=user)
-    password_form = OwnPasswordForm(posted(request, "password"))
+    password_form = OwnPasswordForm(posted(request, "password"), user)
     token_form = TokenForm(posted(request, "token"))
     mail_form = MailForm(posted(request, "mail"), user)
     forms = {"password_form": password_form, "token_form": token_form, "mail_form": mail_form}
@@ -47,9 +54,9 @@ def account(request: Request) -> HttpResponse:
         return redirect("account")
     try:
         if password_form.is_valid():
-            if not user.check_password(password_form.cleaned_data["present"]):
+            if not user.check_password(password_form.cleaned_data.pop("present")):
                 raise InputError.at("present", "is not right")
-            set_password(actor, user, password_form.cleaned_data["password"])
+            set_password(actor, user, **password_form.cleaned_data)
             update_session_auth_hash(request, user)
             messages.success(request, "Your password is changed.")
             return redirect("account")

@@ -1,12 +1,8 @@
-"""Company sign-in through OpenID Connect, configured from the issuer's discovery document."""
+"""Company sign-in. mozilla-django-oidc runs the flow; `provider` reads what comes back."""
 
 import logging
-from contextlib import suppress
-from functools import cache
 from typing import Any
 
-import jwt
-import requests
 from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import SuspiciousOperation
@@ -15,29 +11,20 @@ from django.shortcuts import redirect
 from mozilla_django_oidc.auth import OIDCAuthenticationBackend
 from mozilla_django_oidc.views import OIDCAuthenticationCallbackView, OIDCAuthenticationRequestView
 
-from calcs.errors import InputError
-from pipesizer.accounts.actor import Actor
-from pipesizer.accounts.models import User
-from pipesizer.changes.users import company_user, set_mail
+from pipesizer.accounts.models import Admission, User
+from pipesizer.changes.company_accounts import CompanyPerson, sync_company_account
+from pipesizer.portal.people import provider
+from pipesizer.portal.people.claims import Claims, has_rules
+from pipesizer.portal.people.provider import Json, ProviderError
 
 logger = logging.getLogger(__name__)
 
-_FAULTS = (requests.RequestException, jwt.PyJWTError, SuspiciousOperation, KeyError)
+_FAILED = "The company sign-in did not succeed. Try again, or ask an administrator."
+_NOT_ALLOWED = "Your company account is not allowed to use Pipesizer. Ask an administrator."
 
 
-@cache
-def _provider(issuer: str) -> dict[str, Any]:
-    address = f"{issuer.rstrip('/')}/.well-known/openid-configuration"
-    response = requests.get(address, timeout=settings.OIDC_TIMEOUT)
-    response.raise_for_status()
-    return dict(response.json())
-
-
-def _failed(request: HttpRequest) -> HttpResponse:
-    messages.error(
-        request, "The company sign-in did not succeed. Try again, or ask an administrator."
-    )
-    return redirect("sign-in")
+class _NotAllowedError(Exception):
+    """The provider knows the person, but the rules keep them out."""
 
 
 class CompanyBackend(OIDCAuthenticationBackend):
@@ -51,28 +38,68 @@ class CompanyBackend(OIDCAuthenticationBackend):
     def authenticate(self, request: HttpRequest | None, **given: Any) -> User | None:
         if "nonce" not in given:
             return None
-        provider = _provider(settings.OIDC_ISSUER)
-        self.OIDC_OP_TOKEN_ENDPOINT = provider["token_endpoint"]
-        self.OIDC_OP_JWKS_ENDPOINT = provider["jwks_uri"]
         user: User | None = super().authenticate(request, **given)
         return user
 
-    def get_or_create_user(self, access_token: str, id_token: str, claims: dict[str, Any]) -> User:
-        # The library checks the signature, expiry and nonce, but not whose token it is.
-        audience = claims["aud"] if isinstance(claims["aud"], list) else [claims["aud"]]
-        issuer = _provider(settings.OIDC_ISSUER)["issuer"]
-        if claims["iss"] != issuer or settings.OIDC_RP_CLIENT_ID not in audience:
-            raise SuspiciousOperation("the token is from another issuer or for another client")
-        username = claims.get("preferred_username") or claims.get("email") or claims["sub"]
-        user = company_user(f"{issuer} {claims['sub']}", str(username), str(claims.get("name", "")))
-        if not user.email and claims.get("email"):
-            # An odd address must not keep anyone out.
-            with suppress(InputError):
-                set_mail(Actor(user, "portal"), user, str(claims["email"]))
+    def get_token(self, payload: dict[str, str]) -> Json:
+        return provider.exchange_code(payload)
+
+    def verify_token(self, token: str, **given: Any) -> Json:
+        return provider.read_id_token(token, given["nonce"])
+
+    def get_or_create_user(self, access_token: str, id_token: str, payload: Json) -> User:
+        identity = f"{payload['iss']} {payload['sub']}"
+        claims = _gather_claims(identity, payload, access_token)
+        refusal = claims.refusal()
+        person = CompanyPerson(
+            identity=identity,
+            username=claims.handle or claims.full_name or payload["sub"],
+            full_name=claims.full_name,
+            handle=claims.handle,
+            email=claims.email,
+            allowed=refusal is None if has_rules() else None,
+        )
+        user = sync_company_account(person)
+        if refusal and (user is None or user.is_waiting):
+            logger.warning("Company sign-in kept out %r: %s", person.username[:254], refusal)
+        if user is None:
+            raise _NotAllowedError
         return user
 
     def get_user(self, user_id: int) -> User | None:
         return User.objects.filter(pk=user_id, is_active=True).first()
+
+
+def _gather_claims(identity: str, id_token: Json, access_token: str) -> Claims:
+    """With the UserInfo, where the ID token leaves something out."""
+    claims = Claims((id_token,))
+    if claims.full_name and claims.email and not claims.refusal():
+        return claims
+    try:
+        user_info = provider.fetch_user_info(access_token)
+    except ProviderError as error:
+        if _needs_user_info(identity, claims):
+            raise
+        logger.warning("Company sign-in went on without UserInfo: %s", error)
+        return claims
+    if user_info is None:
+        return claims
+    if user_info.get("sub") != id_token["sub"]:
+        raise ProviderError("the UserInfo is of another person than the ID token: its sub differs")
+    return Claims((id_token, user_info))
+
+
+def _needs_user_info(identity: str, claims: Claims) -> bool:
+    """An outage must neither make an account with no name, nor suspend one."""
+    user = User.objects.filter(company_identity=identity).first()
+    if user is None:
+        return bool(claims.refusal()) or not (claims.full_name or claims.handle)
+    return user.admission == Admission.RULES and bool(claims.refusal())
+
+
+def _back_to_sign_in(request: HttpRequest, message: str) -> HttpResponse:
+    messages.error(request, message)
+    return redirect("sign-in")
 
 
 class _Guarded:
@@ -80,11 +107,13 @@ class _Guarded:
         if not settings.OIDC_ISSUER:
             raise Http404
         try:
-            self.OIDC_OP_AUTH_ENDPOINT = _provider(settings.OIDC_ISSUER)["authorization_endpoint"]
+            self.OIDC_OP_AUTH_ENDPOINT = provider.endpoint("authorization_endpoint")
             return super().dispatch(request)  # type: ignore[misc]
-        except _FAULTS as error:
-            logger.warning("Company sign-in failed: %r", error)
-            return _failed(request)
+        except (ProviderError, SuspiciousOperation) as error:
+            logger.warning("Company sign-in failed: %s", error)
+            return _back_to_sign_in(request, _FAILED)
+        except _NotAllowedError:
+            return _back_to_sign_in(request, _NOT_ALLOWED)
 
     get_settings = staticmethod(CompanyBackend.get_settings)
 
@@ -94,5 +123,16 @@ class Start(_Guarded, OIDCAuthenticationRequestView):
 
 
 class Callback(_Guarded, OIDCAuthenticationCallbackView):
+    user: User | None = None
+
     def login_failure(self) -> HttpResponse:
-        return _failed(self.request)
+        if self.user and self.user.is_waiting:
+            return redirect("company-waiting")
+        if self.user:
+            cause = f"the account {self.user.username} is inactive"
+        elif "error" in self.request.GET:
+            cause = f"the provider answered {provider.error_in_words(self.request.GET.dict())}"
+        else:
+            cause = "the browser came back with no code, or without the session that it left with"
+        logger.warning("Company sign-in failed: %s", cause)
+        return _back_to_sign_in(self.request, _FAILED)

@@ -2,7 +2,7 @@ from django import forms
 from django.conf import settings
 from django.http import QueryDict
 
-from pipesizer.accounts.models import User
+from pipesizer.accounts.models import Token, User
 from pipesizer.changes.users import MOST_TOKEN_DAYS, TOKEN_DAYS
 from pipesizer.projects.models import Project
 
@@ -49,6 +49,19 @@ class MailForm(forms.Form):
 
 class ResetForm(forms.Form):
     password = _new_password("New password")
+    revoke_tokens = forms.BooleanField(
+        required=False,
+        initial=True,
+        help_text="Whoever knew the old password could have made one. Scripts that use them stop.",
+    )
+
+    def __init__(self, data: QueryDict | None, user: User) -> None:
+        super().__init__(data)
+        if count := Token.objects.filter(user=user).count():
+            tokens = "the API token" if count == 1 else f"all {count} API tokens"
+            self.fields["revoke_tokens"].label = f"Also revoke {tokens}"
+        else:
+            del self.fields["revoke_tokens"]
 
 
 class ManagerForm(forms.Form):
@@ -62,13 +75,18 @@ class ManagerForm(forms.Form):
     )
 
 
-class OwnPasswordForm(forms.Form):
+class OwnPasswordForm(ResetForm):
     present = forms.CharField(
         label="Present password",
         strip=False,
         widget=forms.PasswordInput(attrs={"autocomplete": "current-password"}),
     )
-    password = _new_password("New password")
+    field_order = ["present"]
+
+    def __init__(self, data: QueryDict | None, user: User) -> None:
+        super().__init__(data, user)
+        # A routine change should not stop one's scripts unasked.
+        self.initial["revoke_tokens"] = False
 
 
 class TokenForm(forms.Form):

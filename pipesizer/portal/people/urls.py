@@ -12,6 +12,7 @@ urlpatterns = [
         login_not_required(company.Callback.as_view()),
         name="company-callback",
     ),
+    path("sign-in/waiting/", account.waiting, name="company-waiting"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("account/", account.account, name="account"),
     path("users/", users.users, name="users"),

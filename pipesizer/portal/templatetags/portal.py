@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django import template
+from django.conf import settings
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -12,6 +13,7 @@ from calcs.report.blocks import Chart, Table
 from calcs.report.drawing import Drawing
 from calcs.report.svg import picture_svg
 from calcs.units.display import nps_label, significant
+from pipesizer.accounts.models import Admission, User
 from pipesizer.audit.canonical import readable_time
 from pipesizer.records.submissions import inbox_count
 
@@ -31,6 +33,7 @@ _TONES = {
         "unsupported",
         "cancelled",
         "resubmit",
+        "waiting",
     ),
     "bad": ("fault", "error", "infeasible", "rejected", "voided", "failed"),
 }
@@ -102,6 +105,15 @@ def nav_link(context: dict[str, Any], label: str, name: str, *arguments: Any) ->
 
 @register.simple_tag(takes_context=True)
 def inbox_link(context: dict[str, Any]) -> str:
-    count = inbox_count(context["user"])
-    waiting = format_html(' <span id="inbox-count" class="badge info">{}</span>', count)
-    return nav_link(context, format_html("Inbox{}", waiting if count else ""), "inbox")
+    return _counting_link(context, "Inbox", "inbox", inbox_count(context["user"]))
+
+
+@register.simple_tag(takes_context=True)
+def users_link(context: dict[str, Any]) -> str:
+    waiting = User.objects.filter(admission=Admission.WAITING)
+    return _counting_link(context, "Users", "users", waiting.count() if settings.OIDC_ISSUER else 0)
+
+
+def _counting_link(context: dict[str, Any], label: str, name: str, count: int) -> str:
+    counted = format_html('{} <span id="{}-count" class="badge info">{}</span>', label, name, count)
+    return nav_link(context, counted if count else label, name)

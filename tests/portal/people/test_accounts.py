@@ -2,8 +2,10 @@ import re
 
 from django.test import Client
 
+from pipesizer.accounts.actor import COMMAND_LINE
 from pipesizer.accounts.models import Token, User
 from pipesizer.audit.models import Event
+from pipesizer.changes.users import add_token
 from tests.support.project import PASSWORD
 
 NEW_PASSWORD = "another-long-phrase"
@@ -78,3 +80,33 @@ def test_oversized_and_malformed_requests_are_refused_unread(db):
     too_large = Client().post("/api/v1/projects/", CONTENT_LENGTH=str(60 * 2**20))
     assert (too_large.status_code, too_large.json()["code"]) == (413, "too-large")
     assert Client().get("/sign-in/?next=%00").status_code == 400
+
+
+def test_a_reset_offers_to_revoke_that_users_tokens(actors, signed_in):
+    viewer, admin = actors["viewer"].user, signed_in("admin")
+    address, reset = f"/users/{viewer.pk}/", {"action": "password", "password": NEW_PASSWORD}
+    assert "Also revoke" not in admin.get(address).text
+    for user in (viewer, viewer, actors["engineer"].user):
+        add_token(COMMAND_LINE, user, "script")
+    assert "Also revoke all 2 API tokens" in admin.get(address).text
+    admin.post(address, reset)
+    admin.post(address, reset | {"password": "password", "revoke_tokens": "on"})
+    assert Token.objects.count() == 3
+    admin.post(address, reset | {"revoke_tokens": "on"})
+    assert Token.objects.get().user.username == "engineer"
+    assert Event.objects.filter(action="user.token-revoked", actor_name="admin").count() == 2
+
+
+def test_tokens_are_also_revoked_by_their_owner_an_administrator_and_the_api(actors, signed_in):
+    viewer = actors["viewer"].user
+    _, secret = add_token(COMMAND_LINE, actors["admin"].user, "script")
+    api = Client(headers={"Authorization": f"Bearer {secret}"})
+    own = {"action": "password", "present": PASSWORD, "password": NEW_PASSWORD}
+    for revoke in (
+        lambda: signed_in("viewer").post("/account/", own | {"revoke_tokens": "on"}),
+        lambda: signed_in("admin").post(f"/users/{viewer.pk}/", {"action": "revoke"}),
+        lambda: api.patch("/api/v1/users/viewer/", {"revoke_tokens": True}, "application/json"),
+    ):
+        add_token(COMMAND_LINE, viewer, "script")
+        revoke()
+        assert Token.objects.get().user.username == "admin"
