@@ -61,5 +61,5 @@ def overview(project: Project) -> Overview:
 
 
 def best_savings(project: Project) -> QuerySet[Line]:
-    lines = project.lines.filter(costed_lines(project), would_save()).select_related("calculation")
+    lines = project.lines.filter(costed_lines(project), would_save())
     return lines.order_by(result_number("annual_saving").desc())

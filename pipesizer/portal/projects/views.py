@@ -11,16 +11,16 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from calcs.economics.working import COST_PER
 from calcs.errors import InputError
+from pipesizer.catalogue.load import load_catalogue
 from pipesizer.changes.projects import create_project, update_project
 from pipesizer.errors import ConflictError
 from pipesizer.portal.pages import Request, actor_of, page_of, project_page, show_refusal
 from pipesizer.portal.projects.outlay import comparisons
+from pipesizer.portal.projects.summary import project_summary
 from pipesizer.projects.access import get_project
 from pipesizer.projects.models import Member, Role
 from pipesizer.records.causes import Causes
-from pipesizer.records.outlay import outlay
-from pipesizer.records.overview import Overview, best_savings, overview
-from pipesizer.records.unchecked import classes_without_tables
+from pipesizer.records.overview import Overview
 
 # The count, its words, its badge, and the line table's filter for it.
 _ATTENTION = (
@@ -38,7 +38,6 @@ _ATTENTION = (
     ("warnings", "Sized, with warnings", "warnings", "warnings=true"),
     ("awaiting_review", "Awaiting review", "in review", "awaiting_review=true"),
 )
-_SAVINGS_LISTED = 8
 
 
 class DetailsForm(forms.Form):
@@ -76,16 +75,18 @@ def projects(request: Request) -> HttpResponse:
 @require_safe
 def project(request: Request, code: str) -> HttpResponse:
     shown = get_project(request.user, code)
-    figures, basis = overview(shown), shown.design_basis
-    totals, per = outlay(shown), COST_PER[basis.cost_per]
+    figures, totals, saving_ids = project_summary(shown)
+    saving = shown.lines.select_related("calculation").in_bulk(saving_ids)
+    basis = shown.design_basis
+    per = COST_PER[basis.cost_per]
     context = {
         "figures": figures,
-        "unchecked": classes_without_tables(shown),
+        "unchecked": _without_tables({row.pipe_class for row in totals.take_off}),
         "attention": _attention(figures),
         "total_cost": basis.display.money(figures.total_cost, per),
         "total_saving": basis.display.money(figures.total_saving, per),
         "money_unit": basis.currency + per,
-        "savings": best_savings(shown)[:_SAVINGS_LISTED],
+        "savings": [saving[pk] for pk in saving_ids if pk in saving],
         "causes": Causes(shown),
         "outlay": totals,
         "comparisons": comparisons(totals, basis),
@@ -98,6 +99,12 @@ def project(request: Request, code: str) -> HttpResponse:
         "last_issue": shown.issues.defer("document").order_by("-pk").first(),
     }
     return project_page(request, shown, "projects/project.html", context)
+
+
+def _without_tables(used: set[str]) -> list[str]:
+    """Classes with no check of rating and wall. Older records say nothing of that."""
+    classes = load_catalogue().pipe_classes
+    return [name for name, one in classes.items() if name in used and not one.pressure_design]
 
 
 def _attention(figures: Overview) -> list[dict[str, Any]]:

@@ -1,3 +1,6 @@
+from tests.support.project import add_line, run_job
+
+
 def test_a_new_project_opens_on_its_first_steps(signed_in, actors):
     client = signed_in("outsider")
     assert "no project yet" in client.get("/").text
@@ -24,3 +27,19 @@ def test_outdated_details_are_not_saved(signed_in, project):
     assert "someone else" in client.post(address, {"name": "Second", "version": 1}).text
     project.refresh_from_db()
     assert project.name == "First"
+
+
+def test_the_front_pages_figures_follow_every_change(signed_in, actors, project):
+    client, engineer = signed_in("viewer"), actors["engineer"]
+
+    def figures():
+        page = client.get("/projects/P1/").context
+        return page["figures"].lines, page["figures"].sized, page["outlay"].lines
+
+    add_line(engineer, project)
+    assert figures() == (1, 0, 0)
+    run_job(engineer, project, "line-sizing")
+    assert figures() == figures() == (1, 1, 1)
+    # A calculation that fails leaves no event.
+    project.calculations.update(status="error")
+    assert figures() == (1, 0, 0)
