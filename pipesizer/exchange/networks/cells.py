@@ -208,11 +208,13 @@ def _read_size(text: str) -> float:
 
 def _fitting_text(given: Any) -> str:
     fitting = validate(FittingInput, given)
-    words = [f"{fitting.count} x"] * (fitting.count != 1) + [fitting.type or ""]
+    words = ["" if fitting.count == 1 else f"{fitting.count} x", fitting.type or ""]
     numbers = {
         "K=": fitting.k,
         "Cv ": fitting.cv,
         "Kv ": fitting.kv,
+        "xT ": fitting.xt,
+        "FL ": fitting.fl,
         "beta ": fitting.diameter_ratio,
     }
     words += [

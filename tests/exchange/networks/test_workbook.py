@@ -2,6 +2,7 @@ import pytest
 
 from calcs import InputError, calculate
 from calcs.context import Context
+from calcs.hydraulics.fittings import FittingInput
 from calcs.network.inp.reader import read_inp
 from calcs.network.kind import KIND
 from calcs.units.display import Display
@@ -16,6 +17,7 @@ FITTINGS = [
     {"type": "reducer", "diameter_ratio": 0.5, "angle": "20 deg", "method": "crane"},
     {"k": 2e-5},
     {"cv": 120, "count": 2},
+    {"kv": 80, "xt": 0.3, "fl": 0.6},
 ]
 NATIVE = network(
     [node("=1+1", pressure=4e5), node("007"), node("B", demand="3 t/h"), node("C", head=3)],
@@ -54,6 +56,12 @@ def test_export_then_import_changes_no_number(system):
         upload = read_upload(network_workbook(given, Display(system)))
         assert resolved(upload.definition) == resolved(given)
         assert upload.notes == []
+
+
+def test_a_cell_of_fittings_keeps_every_key_that_a_fitting_has():
+    assert {key for fitting in FITTINGS for key in fitting} == set(FittingInput.model_fields)
+    definition = read_upload(network_workbook(NATIVE, Display())).definition
+    assert definition["links"][0]["fittings"] == FITTINGS
 
 
 def test_the_example_workbook_solves():
