@@ -35,6 +35,11 @@ class Given(NamedTuple):
     place: str
     heading: str
 
+    @property
+    def where(self) -> str:
+        """Its place, to start a sentence. The cell's letters keep their case."""
+        return self.place[:1].upper() + self.place[1:]
+
 
 class Wall(NamedTuple):
     """`use` says whether `thickness` is a schedule, a wall or a bore. No `sizes` is all sizes."""
@@ -55,7 +60,7 @@ class Spec:
     faults: list[str] = field(default_factory=list)
 
     def fault(self, cell: Given, cause: object) -> None:
-        self.faults.append(f"{cell.place[:1].upper()}{cell.place[1:]}: {cause}.")
+        self.faults.append(f"{cell.where}: {cause}.")
 
     def one(self, use: str, read: Callable[[Given], Read]) -> Read | None:
         """What all of its rows say. `read` raises QuantityError."""

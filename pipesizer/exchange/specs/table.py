@@ -97,13 +97,13 @@ def _read_rows(table: Table, specs: dict[str, Spec], found: ClassTable) -> None:
         if not walls and name and all(cell.text == name.text for cell in cells.values()):
             # A title, a note, or the name of the spec whose sizes follow.
             above = name
-            found.passed_over.append(f"{name.place.capitalize()}: {name.text[:80]}")
+            found.passed_over.append(f"{name.where}: {name.text[:80]}")
             continue
         if not (cells or walls):
             continue
         if name is None and (above is None or cells.keys().isdisjoint(_OF_THE_SIZES)):
             first = next(iter(cells.values()), None) or walls[0].thickness
-            found.passed_over.append(f"{first.place.capitalize()}, of no spec: {first.text[:80]}")
+            found.passed_over.append(f"{first.where}, of no spec: {first.text[:80]}")
             continue
         above = name = name or above
         assert name is not None

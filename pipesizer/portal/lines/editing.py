@@ -164,27 +164,24 @@ def _form_page(request: Request, project: Project, line: Line) -> HttpResponse:
             show_refusal(form, error)
         except ConflictError as error:
             show_refusal(form, error)
-            line.refresh_from_db()
-            context["clashes"] = _clashes(line, change)
-            # Having seen the other values, they may now save over them.
-            form.data = request.POST.copy()
-            form.data["version"] = str(line.version)
+            # A new line has no other values: its number is held by a change that is being saved.
+            if line.pk:
+                line.refresh_from_db()
+                context["clashes"] = _clashes(line, change)
+                # Having seen the other values, they may now save over them.
+                form.data = request.POST.copy()
+                form.data["version"] = str(line.version)
     return project_page(request, project, "lines/edit.html", context)
 
 
 def _clashes(line: Line, change: LineEdit) -> list[tuple[str, str, str]]:
     """The label, the stored text and the typed text, wherever those differ."""
+    stored = line.all_fields
     rows = [
-        *(
-            (
-                COLUMNS[name].label,
-                readable(name, line.all_fields.get(name, "")),
-                readable(name, text),
-            )
-            for name, text in change.fields.items()
-        ),
-        *((name, line.custom.get(name, ""), text) for name, text in change.custom.items()),
+        (COLUMNS[name].label, readable(name, stored.get(name, "")), readable(name, text))
+        for name, text in change.fields.items()
     ]
+    rows += [(name, line.custom.get(name, ""), text) for name, text in change.custom.items()]
     return [row for row in rows if row[1] != row[2]]
 
 

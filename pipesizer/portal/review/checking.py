@@ -9,6 +9,7 @@ from django.contrib import messages
 from django.db.models import F, QuerySet
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.utils.text import capfirst
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
@@ -59,7 +60,7 @@ def table(request: Request, code: str) -> HttpResponse:
             _tell(request, project, *_sign(request, project, view))
             return redirect(request.get_full_path())
         except InputError as error:
-            messages.error(request, f"Nothing was signed. {str(error).capitalize()}.")
+            messages.error(request, f"Nothing was signed. {capfirst(str(error))}.")
     chosen = _chosen(request, project, view)
     ready = signable(chosen, request.user, view["meaning"])
     ordered = in_order_of_attention(ready).values_list("pk", flat=True)
@@ -115,7 +116,7 @@ def _tell(request: Request, project: Project, done: Signed, meaning: str) -> Non
     for cause, count in Counter(done.refused.values()).items():
         ids = [pk for pk, why in done.refused.items() if why == cause][:_MOST_NAMED]
         titles = project.records.filter(pk__in=ids).values_list("calculation__title", flat=True)
-        named = ", ".join(titles.order_by("pk")) + " and more" * (count > _MOST_NAMED)
+        named = ", ".join(titles.order_by("pk")) + (" and more" if count > _MOST_NAMED else "")
         messages.warning(request, f"{count} not signed, because {cause}: {named}.")
 
 

@@ -176,3 +176,8 @@ def test_any_table_gives_sound_classes_named_faults_or_a_refusal(headings, rows)
         assert all("cell " in fault.casefold() for fault in read.faults)
         assert bool(read.faults) == (read.definition is None)
         assert read.faults or PipeClassDefinition(**read.definition).bores()
+
+
+def test_a_row_that_is_passed_over_is_named_by_its_cell():
+    table = read_class_table(as_csv([*BY_RANGE, ["Note 1: example"]]))
+    assert table.passed_over == ["Cell A4: Note 1: example"]

@@ -1,4 +1,5 @@
 from pipesizer.changes.lines import LineEdit, save_lines
+from pipesizer.errors import ConflictError
 from pipesizer.records.overview import overview
 from tests.support.project import add_line, run_jobs, sized_line
 
@@ -105,3 +106,13 @@ def test_the_front_page_adds_up_like_with_like(signed_in, actors, project):
     for row in page.context["attention"]:
         listed = client.get(f"/projects/P1/lines/grid/?{row['query']}").json()["index"]
         assert len(listed) == row["count"]
+
+
+def test_a_new_line_that_meets_a_long_change_keeps_its_form(signed_in, project, monkeypatch):
+    def refuse(*_):
+        raise ConflictError("A large change is still being saved.")
+
+    monkeypatch.setattr("pipesizer.changes.lines.refuse_reserved", refuse)
+    page = signed_in("engineer").post("/projects/P1/lines/new/", {"tag": "NEW-7"}).text
+    assert "still being saved" in page
+    assert 'value="NEW-7"' in page
