@@ -95,6 +95,7 @@ def update_rows(instances: Sequence[models.Model], names: Sequence[str]) -> None
     )
 
 
+@cache
 def _field(model: type[models.Model], name: str) -> "models.Field[Any, Any]":
     return next(field for field in model._meta.concrete_fields if field.attname == name)
 

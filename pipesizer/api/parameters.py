@@ -7,6 +7,7 @@ from typing import Any
 import django_filters as filters
 from django.db.models import QuerySet
 from drf_spectacular.utils import OpenApiParameter
+from orjson import Fragment
 from pydantic import BaseModel
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -80,7 +81,7 @@ def listing_by_page(
             "count": count,
             "next": replace_query_param(address, "page", page + 1) if page * size < count else None,
             "previous": replace_query_param(address, "page", page - 1) if page > 1 else None,
-            "results": [one.model_dump(mode="json", by_alias=True) for one in shapes(chosen)],
+            "results": [Fragment(one.model_dump_json(by_alias=True)) for one in shapes(chosen)],
         }
     )
 

@@ -5,8 +5,10 @@ from contextlib import suppress
 from typing import IO, Any
 
 import orjson
+from django.utils import timezone
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from knox.auth import TokenAuthentication
+from knox.crypto import hash_token
 from rest_framework.exceptions import AuthenticationFailed, ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.parsers import BaseParser
@@ -14,12 +16,17 @@ from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.renderers import BaseRenderer, JSONRenderer
 from rest_framework.request import Request
 
+from pipesizer.accounts.models import Token
+
 
 class BearerToken(TokenAuthentication):
     def authenticate_credentials(self, token: bytes) -> Any:
-        if not token.isalnum():
-            raise AuthenticationFailed("Invalid token.")
-        return super().authenticate_credentials(token)
+        """In one query. Knox would read all of the user's tokens, to clear the expired ones."""
+        digest = hash_token(token.decode()) if token.isalnum() else ""
+        for found in Token.objects.select_related("user").filter(digest=digest).order_by():
+            if found.expiry is None or found.expiry >= timezone.now():
+                return self.validate_user(found)
+        raise AuthenticationFailed("Invalid token.")
 
 
 class BearerScheme(OpenApiAuthenticationExtension):

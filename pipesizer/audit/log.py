@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from pipesizer.accounts.actor import Actor
@@ -15,7 +15,7 @@ from pipesizer.audit.keyring import signing_key
 from pipesizer.audit.keys import Purpose, fingerprint
 from pipesizer.audit.models import Chain, Event
 from pipesizer.audit.signing import sign_heads
-from pipesizer.bulk import BATCH_SIZE, insert_rows
+from pipesizer.bulk import BATCH_SIZE, insert_rows, update_rows
 
 
 class Log:
@@ -117,7 +117,7 @@ class Log:
                 }
             )
         insert_rows(Event, rows)
-        chain.save(update_fields=["length", "head"])
+        update_rows([chain], ["length", "head"])
         self._waiting = []
 
 
@@ -126,7 +126,8 @@ def locked_log(chain_id: int, actor: Actor, reason: str) -> Iterator[Log]:
     """A transaction that holds the chain's lock, so the chain cannot fork nor the feed skip."""
     with transaction.atomic():
         # On SQLite the IMMEDIATE transaction is the lock.
-        Chain.objects.select_for_update().get(pk=chain_id)
+        if connection.features.has_select_for_update:
+            Chain.objects.select_for_update().get(pk=chain_id)
         log = Log(chain_id, actor, reason)
         yield log
         log.close()

@@ -4,33 +4,36 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from django.db.models import TextField
-from django.db.models.functions import Cast
+from django.db import connection
 
 from calcs.catalogue.lookup import Catalogue
 from calcs.model import validate
 from pipesizer.catalogue.models import ENTRY_MODELS, Entry
 
-# Names, each with its definition as JSON text.
-_Rows = tuple[tuple[str, str], ...]
+# Every change reads this under the lock, and query sets would take five times as long.
+_EVERY_ENTRY = (
+    " UNION ALL ".join(
+        f"SELECT {table}, id, name, CAST(definition AS TEXT) FROM {model._meta.db_table}"
+        for table, model in enumerate(ENTRY_MODELS)
+    )
+    + " ORDER BY 1, 2"
+)
 
 
 def load_catalogue() -> Catalogue:
     """The rows are read every time, since another process may have changed one."""
-    text = Cast("definition", TextField())
-    return _catalogue(
-        *(tuple(model.objects.order_by("pk").values_list("name", text)) for model in ENTRY_MODELS)
-    )
+    with connection.cursor() as cursor:
+        cursor.execute(_EVERY_ENTRY)
+        return _catalogue(tuple(cursor.fetchall()))
 
 
 @lru_cache(maxsize=4)
-def _catalogue(*tables: _Rows) -> Catalogue:
-    return Catalogue(
-        **{
-            model.section: {name: _read(model, definition) for name, definition in rows}
-            for model, rows in zip(ENTRY_MODELS, tables, strict=True)
-        }
-    )
+def _catalogue(rows: tuple[tuple[int, int, str, str], ...]) -> Catalogue:
+    sections: dict[str, Any] = {model.section: {} for model in ENTRY_MODELS}
+    for table, _, name, definition in rows:
+        model = ENTRY_MODELS[table]
+        sections[model.section][name] = _read(model, definition)
+    return Catalogue(**sections)
 
 
 @lru_cache(maxsize=1024)

@@ -115,7 +115,8 @@ def prepare_lines(
     """The slow part of saving a batch. Nothing is written."""
     added, changed = _apply(project, edits, saved, strict)
     lines = [line for line, *_ in changed]
-    _check_tags(project, added + lines)
+    if added or any(line.tag != before["tag"] for line, before, _ in changed):
+        _check_tags(project, added + lines)
     keys = {line.key for line in lines}
     events = _prepare_changed(actor, subjects, changed)
     calculations = _prepare_added(actor, subjects, added)
@@ -217,7 +218,8 @@ def _apply(
 ) -> tuple[list[Line], list[_Changed]]:
     """New lines, and changed ones with what they held before. Nothing is written yet."""
     ids = [edit.line_id for edit in edits if edit.line_id is not None]
-    stored = project.lines.select_related("calculation").in_bulk(ids)
+    named = Line.objects.filter(project=project, pk__in=ids).select_related("calculation")
+    stored = {line.pk: line for line in named}
     if len(stored) != len(ids):
         wrong = next(pk for pk in ids if pk not in stored or ids.count(pk) > 1)
         raise InputError.at("id", f"line {wrong} is not in {project.code}, or is given twice")

@@ -101,7 +101,9 @@ class _Outcome(BaseModel):
     warning_count: int = Field(description="How many of `messages` come before the assumptions.")
     findings: list[ShownFinding] = Field(description="One for each of `messages`.")
     current_nps: float | None
-    cases: dict[str, CaseResult] = Field({}, description="By name, where it has more than one.")
+    cases: dict[str, CaseResult] = Field(
+        default_factory=dict, description="By name, where it has more than one."
+    )
     remedy: Remedy | None = Field(None, description="What would hold, where its class fails.")
 
 
@@ -165,6 +167,11 @@ def _lines(lines: list[models.Line], project: Project) -> list[Any]:
 
 def _line(line: models.Line, project: Project) -> Any:
     return _lines([line], project)[0]
+
+
+def _line_again(line: models.Line) -> Any:
+    # The project's own manager gives its rows their project, which saves a query.
+    return _line(line.project.lines.select_related("calculation").get(pk=line.pk), line.project)
 
 
 def _described(line: models.Line, project: Project, changes: list[describing.Change]) -> Any:
@@ -233,7 +240,7 @@ class Lines(ProjectView):
         if wants_deleted(request):
             return _deleted_lines(request, project)
         lines = filter_lines(project, request.query_params)
-        lines = lines.prefetch_related("calculation__rejection")
+        lines = lines.defer("search_text", "numbers").prefetch_related("calculation__rejection")
         return listing_by_page(request, lines, lambda page: _lines(page, project))
 
     @operation(
@@ -299,7 +306,7 @@ class OneLine(RowView):
         """If that changes its input, it is stale until the next `line-sizing` job."""
         edit = _edit(line.pk, change, expected_version(request, line.version))
         save_lines(actor_of(request), line.project, [edit], reason(request))
-        return _line(self.rows.get(pk=line.pk), line.project)
+        return _line_again(line)
 
     @operation(
         "lines.delete",
@@ -330,7 +337,7 @@ class LineRemedy(RowView):
         """Types its result's `remedy` into the line, which is stale until it is sized again."""
         version = expected_version(request, line.version)
         take_remedy(actor_of(request), line, reason(request), version)
-        return _line(self.rows.get(pk=line.pk), line.project)
+        return _line_again(line)
 
 
 class RestoreLine(RestoreView):
