@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.contrib.sessions.backends.db import SessionStore
 from django.utils import timezone
 
+from pipesizer.accounts.models import Token
 from pipesizer.jobs.models import Job, JobFile
 from pipesizer.records.models import LongChange
 
@@ -25,3 +26,4 @@ def clear_expired() -> None:
     changes = LongChange.objects.filter(time__lt=timezone.now() - timedelta(FILE_DAYS))
     changes.exclude(outcome={}).update(outcome={})
     SessionStore.clear_expired()
+    Token.objects.filter(expiry__lt=timezone.now()).delete()
