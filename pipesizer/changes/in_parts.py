@@ -5,47 +5,39 @@ on it is decided: anyone may save its next part, and nothing that would make a p
 in. Each part is a whole change to its own lines, with their events and their staleness.
 """
 
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import orjson
 from django.db import OperationalError
 from django.utils import timezone
 
 from calcs.errors import InputError
 from pipesizer.accounts.actor import Actor
-from pipesizer.audit.log import Log, locked_log
-from pipesizer.audit.models import Chain
 from pipesizer.bulk import BATCH_SIZE, batches
 from pipesizer.changes.lines import (
     LineEdit,
     SavedLines,
     checked_edits,
     delete_lines,
-    prepare_lines,
-    remove_lines,
     save_lines,
-    write_lines,
 )
-from pipesizer.changes.restore import bring_back, restore_lines
-from pipesizer.changes.scope import holds_up_others, let_others_write, project_change
-from pipesizer.changes.spans import LINE_ACTIONS, Span, one_change
+from pipesizer.changes.restore import restore_lines
+from pipesizer.changes.saving_parts import finish_change, packed
+from pipesizer.changes.scope import holds_up_others, project_change
+from pipesizer.changes.spans import LINE_ACTIONS, Span, chain_length, one_change
 from pipesizer.changes.waiting import Reserved, Touch, waiting_parts
 from pipesizer.errors import STILL_SAVING
-from pipesizer.progress import report_progress
 from pipesizer.projects.models import Project, Role
-from pipesizer.records.freshness import refresh_users_of_lines
-from pipesizer.records.marks import marks_of
 from pipesizer.records.models import LongChange, WaitingPart
-from pipesizer.records.subjects import Subjects
 
 MOST_AT_ONCE = 2 * BATCH_SIZE
 PART_SIZE = BATCH_SIZE
 # A deleted line is read from its events, and resolved, under the lock.
 _RESTORES_A_PART = 300
 _TRIES = 3
+# In an outcome: the events of a long change that had to be saved in one transaction.
+_AT_ONCE = "at_once"
 
 
 @dataclass
@@ -103,17 +95,27 @@ def change_lines(
             saved += save_lines(actor, project, edits, reason, keep_bad_values=work.keep_bad_values)
         if work.restore:
             restore_lines(actor, project, work.restore, reason)
+        if is_long and job_id:
+            # The job commits apart from this, so a second run must find it.
+            ends = {_AT_ONCE: [span.first, chain_length(project)]}
+            _note_change(actor, project, reason, job_id, work.outcome | ends)
     return Changed(span, saved, work.outcome)
 
 
-def finish_change(project: Project) -> None:
-    """Saves whatever parts are waiting, whoever began them."""
-    total = waiting_parts(project).count()
-    done = 0
-    while total and (part := waiting_parts(project).select_related("change__user").first()):
-        report_progress(done / total, "Saving")
-        _save_part(project, part)
-        done += 1
+def _note_change(
+    actor: Actor, project: Project, reason: str, job_id: int | None, outcome: dict[str, Any]
+) -> LongChange:
+    now = timezone.now()
+    return project.long_changes.create(
+        user=actor.user,
+        actor_name=actor.name,
+        via=actor.via,
+        reason=reason,
+        time=now,
+        last_saved=now,
+        job_id=job_id,
+        outcome=outcome,
+    )
 
 
 def _begun_by(project: Project, job_id: int | None) -> LongChange | None:
@@ -124,14 +126,14 @@ def _try_in_parts(
     actor: Actor, project: Project, plan: Callable[[], LineWork], reason: str, job_id: int | None
 ) -> Changed | None:
     """None if it cannot be decided, as when another change has got in its way."""
-    seen = _length(project)
+    seen = chain_length(project)
     work, saved = plan(), SavedLines()
     edited = [one.line_id for edits in work.edits for one in edits if one.line_id]
     # Each edit is checked against the line as it is now, not as an earlier edit leaves it.
     if len(set(edited)) < len(edited):
         return None
     parts = [
-        WaitingPart(work=zlib.compress(orjson.dumps(step), 1), reserved=Reserved.stored(touches))
+        WaitingPart(work=packed(step), reserved=Reserved.stored(touches))
         for step, touches in _steps(project, work, saved)
     ]
     reserved = [Reserved(part.reserved) for part in parts]
@@ -142,16 +144,7 @@ def _try_in_parts(
         for touch in _touched_since(project, seen):
             if touch.line_id in versioned or any(one.clashes(touch) for one in reserved):
                 return None
-        change = project.long_changes.create(
-            user=actor.user,
-            actor_name=actor.name,
-            via=actor.via,
-            reason=log.reason,
-            time=log.time,
-            last_saved=log.time,
-            job_id=job_id,
-            outcome=work.outcome,
-        )
+        change = _note_change(actor, project, log.reason, job_id, work.outcome)
         for part in parts:
             part.change = change
         WaitingPart.objects.bulk_create(parts)
@@ -165,13 +158,9 @@ def _finished(project: Project, change: LongChange, saved: SavedLines) -> Change
         error.add_note(STILL_SAVING)
         raise
     change.refresh_from_db()
-    span = Span(change.first_event or 1, change.last_event or 0)
+    span = Span(*change.outcome.pop(_AT_ONCE, (change.first_event or 1, change.last_event or 0)))
     saved.added = list(span.events(project, ["line.added"]).values_list("subject_id", flat=True))
     return Changed(span, saved, change.outcome)
-
-
-def _length(project: Project) -> int:
-    return Chain.objects.values_list("length", flat=True).get(pk=project.chain_id)
 
 
 def _touched_since(project: Project, sequence: int) -> Iterator[Touch]:
@@ -204,49 +193,3 @@ def _steps(
             yield {"edits": [edit for edit, _ in edits]}, touches
     for ids in batches(work.restore, _RESTORES_A_PART):
         yield {"restore": ids}, [Touch(pk, None, work.restore[pk]) for pk in ids]
-
-
-def _save_part(project: Project, part: WaitingPart) -> None:
-    """The role was checked when the change was decided."""
-    change, step = part.change, orjson.loads(zlib.decompress(part.work))
-    actor = Actor(change.user, change.via)
-    try:
-        write = _prepare(actor, project, step)
-    except InputError:
-        # Someone else has just saved this part, and so its numbers are taken.
-        if WaitingPart.objects.filter(pk=part.pk).exists():
-            raise
-        return
-    with locked_log(project.chain_id, actor, change.reason) as log:
-        if not WaitingPart.objects.filter(pk=part.pk).only("pk").delete()[0]:
-            return
-        # By this the events of one change are known, among those of others.
-        log.time, first = change.time, _length(project) + 1
-        write(log)
-        log.flush()
-        stored = LongChange.objects.filter(pk=change.pk)
-        if (last := _length(project)) >= first:
-            stored.filter(first_event=None).update(first_event=first)
-            stored.update(last_event=last, last_saved=timezone.now())
-
-
-def _prepare(actor: Actor, project: Project, step: dict[str, Any]) -> Callable[[Log], object]:
-    """Does what needs no lock, and gives the rest."""
-    if "edits" not in step:
-        let_others_write()
-        if "delete" in step:
-            return lambda log: remove_lines(log, project, step["delete"])
-        return lambda log: bring_back(log, project, step["restore"])
-    edits = [LineEdit(**edit) for edit in step["edits"]]
-    edited = project.calculations.filter(line__in=[one.line_id for one in edits if one.line_id])
-    marks, subjects = marks_of(edited, "editors", "line__notes"), Subjects(project)
-    ahead = prepare_lines(actor, project, subjects, edits, SavedLines(), strict=False)
-
-    def write(log: Log) -> None:
-        prepared = ahead
-        if marks != marks_of(edited, "editors", "line__notes") or not subjects.is_current():
-            prepared = prepare_lines(actor, project, Subjects(project), edits, SavedLines(), False)
-        write_lines(log, project, prepared)
-        refresh_users_of_lines(project, prepared.keys)
-
-    return write

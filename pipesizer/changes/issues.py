@@ -14,7 +14,7 @@ from pipesizer.audit.canonical import FORMAT, canonical, canonical_object, diges
 from pipesizer.audit.keys import Purpose
 from pipesizer.audit.models import Chain
 from pipesizer.bulk import BATCH_SIZE, batches
-from pipesizer.changes.in_parts import finish_change
+from pipesizer.changes.saving_parts import finish_change
 from pipesizer.changes.scope import holds_up_others, project_change
 from pipesizer.changes.text import checked_text
 from pipesizer.progress import report_progress

@@ -50,14 +50,17 @@ class Span:
         return changes.values_list("time", flat=True).first()
 
 
+def chain_length(project: Project) -> int:
+    return Chain.objects.values_list("length", flat=True).get(pk=project.chain_id)
+
+
 @contextmanager
 def one_change(actor: Actor, project: Project) -> Iterator[Span]:
     """Holds the project's lock. On leaving, the span has the events that were appended inside."""
-    length = Chain.objects.filter(pk=project.chain_id).values_list("length", flat=True)
     with project_change(actor, project, Role.ENGINEER):
-        span = Span(length.get() + 1, 0)
+        span = Span(chain_length(project) + 1, 0)
         yield span
-        span.last = length.get()
+        span.last = chain_length(project)
 
 
 def span_around(event: Event) -> Span:

@@ -7,7 +7,7 @@ from datetime import timedelta
 from django.db import connection
 from django.utils import timezone
 
-from pipesizer.changes.in_parts import finish_change
+from pipesizer.changes.saving_parts import finish_change
 from pipesizer.projects.models import Project
 from pipesizer.records.models import WaitingPart
 

@@ -22,7 +22,7 @@ from urllib3 import encode_multipart_formdata
 
 from pipesizer.accounts.actor import Actor
 from pipesizer.accounts.models import User
-from pipesizer.changes.in_parts import finish_change
+from pipesizer.changes.saving_parts import finish_change
 from pipesizer.diskspace import local_disk_is_full
 from pipesizer.errors import TooManyRequestsError
 from pipesizer.jobs.large import Asked, Long

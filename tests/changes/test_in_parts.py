@@ -1,17 +1,22 @@
 """A long change on SQLite: others write between its parts, and it is still one change."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from threading import Event
 
 import pytest
 from django.db import OperationalError
 from django.utils import timezone
 
-from pipesizer.changes import in_parts
-from pipesizer.changes.in_parts import finish_change
+from pipesizer.changes import in_parts, saving_parts
+from pipesizer.changes.in_parts import LineWork, change_lines
 from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
 from pipesizer.changes.projects import set_basis
+from pipesizer.changes.saving_parts import finish_change, save_next_part
 from pipesizer.changes.signatures import sign_records
+from pipesizer.changes.waiting import waiting_parts
 from pipesizer.errors import ConflictError
+from pipesizer.exchange import line_import
 from pipesizer.jobs import large
 from pipesizer.jobs.abandoned import abandoned_projects
 from pipesizer.jobs.handlers.undo import span_of_event
@@ -20,7 +25,7 @@ from pipesizer.jobs.run import claim, run_chunk
 from pipesizer.jobs.submit import submit
 from pipesizer.jobs.sweep import release
 from pipesizer.verification.stored import check_chain
-from tests.support.parts import PART, after_call
+from tests.support.parts import PART, after_call, elsewhere
 from tests.support.project import WATER, add_line, run_job, run_jobs
 
 pytestmark = pytest.mark.usefixtures("small_parts")
@@ -66,13 +71,13 @@ def imported(small_parts, actors, project):
 
 
 def test_a_transaction_holds_one_part(actors, project, monkeypatch):
-    counts, save_part = [], in_parts._save_part
+    counts, save_part = [], saving_parts._save_part
 
     def watched(*arguments):
         save_part(*arguments)
         counts.append(project.lines.count())
 
-    monkeypatch.setattr(in_parts, "_save_part", watched)
+    monkeypatch.setattr(saving_parts, "_save_part", watched)
     job = run_job(actors["engineer"], project, "line-import", upload=listing())
     assert (job.status, job.result["added"], counts) == ("succeeded", 10, [4, 8, 10])
 
@@ -85,7 +90,7 @@ def test_undo_leaves_what_others_wrote_between_the_parts(actors, imported, monke
         edit(colleague, project, "L-0", length="9 m")
         edit(colleague, project, "L-9", remarks="Seen")
 
-    after_call(monkeypatch, in_parts, "_save_part", between)
+    after_call(monkeypatch, saving_parts, "_save_part", between)
     job = run_job(actors["engineer"], project, "line-import", upload=listing(flow=200))
     assert flows(project) == ["200 m3/h"] * 10 + ["120 m3/h"]
     theirs = project.chain.events.get(subject_label="THEIRS")
@@ -117,7 +122,7 @@ def test_what_waits_cannot_be_changed_or_signed(actors, imported, monkeypatch):
         assert sign_records(actors["checker"], project, records, "checked").signed == []
         assert_sound(project)
 
-    calls = after_call(monkeypatch, in_parts, "_save_part", between)
+    calls = after_call(monkeypatch, saving_parts, "_save_part", between)
     job = run_job(actors["engineer"], project, "line-import", upload=listing([*TAGS, "NEW"], 200))
     assert (job.status, len(calls)) == ("succeeded", 3)
 
@@ -144,7 +149,7 @@ def test_a_part_is_prepared_again_if_what_it_read_moves(actors, imported, monkey
         "sizing": lambda: run_job(manager, project, "line-sizing"),
         "remark": lambda: edit(manager, project, "L-0", remarks="Seen"),
     }
-    calls = after_call(monkeypatch, in_parts, "prepare_lines", acts[meanwhile])
+    calls = after_call(monkeypatch, saving_parts, "prepare_lines", acts[meanwhile])
     job = run_job(actors["engineer"], project, "line-import", upload=listing(flow=200))
     assert (job.status, len(calls)) == ("succeeded", 4)
     assert_sound(project)
@@ -152,7 +157,7 @@ def test_a_part_is_prepared_again_if_what_it_read_moves(actors, imported, monkey
 
 def test_an_import_that_is_killed_says_so_and_is_finished(actors, project, monkeypatch, signed_in):
     job = submit(actors["engineer"], project, "line-import", upload=listing())
-    after_call(monkeypatch, in_parts, "_save_part", kill)
+    after_call(monkeypatch, saving_parts, "_save_part", kill)
     with pytest.raises(Killed):
         run_chunk(claim(Queue.BULK, "doomed"))
     assert project.lines.count() == PART
@@ -167,7 +172,7 @@ def test_an_import_that_is_killed_says_so_and_is_finished(actors, project, monke
 
 
 def test_a_change_that_nobody_is_left_to_finish_is_found(api, project, monkeypatch):
-    after_call(monkeypatch, in_parts, "_save_part", kill)
+    after_call(monkeypatch, saving_parts, "_save_part", kill)
     with pytest.raises(Killed):
         api("PATCH", "projects/P1/lines/", {"lines": [WATER | {"tag": tag} for tag in TAGS]})
     assert abandoned_projects() == []
@@ -210,7 +215,7 @@ def fill_the_disk():
 def half_imported(api, monkeypatch):
     """The answer to a change whose first part is saved and whose others wait."""
     with monkeypatch.context() as patch:
-        after_call(patch, in_parts, "_save_part", fill_the_disk)
+        after_call(patch, saving_parts, "_save_part", fill_the_disk)
         lines = [WATER | {"tag": tag} for tag in TAGS]
         return api("PATCH", "projects/P1/lines/", {"lines": lines}, expect=503)
 
@@ -230,3 +235,50 @@ def test_a_short_import_follows_the_whole_of_a_long_change(api, actors, project,
     run_job(actors["engineer"], project, "line-import", {"delete_missing": True}, listing(["X"]))
     finish_change(project)
     assert [line.tag for line in project.lines.all()] == ["X"]
+
+
+def test_a_later_part_that_is_ready_first_waits_its_turn(actors, imported, monkeypatch):
+    """Its new numbers are those that the first part frees."""
+    ids = sorted(imported.lines.values_list("pk", flat=True))
+    tags = [f"X-{at}" for at in range(PART)] + TAGS[:PART]
+    edits = [LineEdit(pk, {"tag": tag}) for pk, tag in zip(ids, tags, strict=False)]
+    is_ready, see_saved = Event(), saving_parts._see_saved
+
+    def watched(parts):
+        is_ready.set()
+        see_saved(parts)
+
+    def second_worker():
+        helpers.append(pool.submit(elsewhere, lambda: save_next_part(waiting_parts(imported))))
+        assert is_ready.wait(60)
+
+    monkeypatch.setattr(saving_parts, "_see_saved", watched)
+    after_call(monkeypatch, saving_parts, "prepare_lines", second_worker)
+    with ThreadPoolExecutor(1) as pool:
+        helpers = []
+        work = LineWork(edits=[edits])
+        span = change_lines(actors["engineer"], imported, lambda: work, "", len(edits)).span
+    assert [one.result() for one in helpers] == [True]
+    assert list(span.events(imported).values_list("subject_label", flat=True)) == tags
+    assert_sound(imported)
+
+
+def test_a_part_whose_worker_died_is_taken_over(api, project, monkeypatch):
+    half_imported(api, monkeypatch)
+    second = waiting_parts(project).first()
+    waiting_parts(project).filter(pk=second.pk).update(taken=timezone.now() - timedelta(minutes=1))
+    finish_change(project)
+    assert [line.tag for line in project.lines.order_by("pk")] == TAGS
+
+
+def test_a_long_import_saved_at_once_is_found_by_its_second_run(actors, project, monkeypatch):
+    monkeypatch.setattr(in_parts, "_TRIES", 0)
+    job = submit(actors["engineer"], project, "line-import", upload=listing())
+    after_call(monkeypatch, line_import, "change_lines", kill)
+    with pytest.raises(Killed):
+        run_chunk(claim(Queue.BULK, "doomed"))
+    release("doomed", "it was killed")
+    run_jobs()
+    job.refresh_from_db()
+    assert (job.status, job.message) == ("succeeded", "Lines: 10 added.")
+    assert undo_job(actors["engineer"], job).result["deleted"] == 10

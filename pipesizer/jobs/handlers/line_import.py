@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pipesizer.changes.in_parts import finish_change, goes_in_parts
+from pipesizer.changes.in_parts import goes_in_parts
+from pipesizer.changes.saving_parts import finish_change
 from pipesizer.exchange.line_import import apply_import, import_size, preview_import
 from pipesizer.exchange.linelist.findings import Question
 from pipesizer.exchange.linelist.mapping import ListMapping, read_mapping

@@ -9,7 +9,7 @@ from django.utils.http import parse_header_parameters
 from django.utils.safestring import SafeData
 from django_htmx.middleware import HtmxDetails
 
-from pipesizer.changes.in_parts import finish_change
+from pipesizer.changes.saving_parts import finish_change
 from pipesizer.errors import ConflictError
 from pipesizer.guards import outage
 from pipesizer.jobs.handler import Handler

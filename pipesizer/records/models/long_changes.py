@@ -33,6 +33,8 @@ class WaitingPart(models.Model):
     # Compressed JSON.
     work = models.BinaryField()
     reserved = models.JSONField(decoder=QuickJson)
+    # When a process last set about saving it.
+    taken = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return f"part of long change {self.change_id}"

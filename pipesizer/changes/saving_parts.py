@@ -1,0 +1,120 @@
+"""Saving the waiting parts of a long change; `in_parts.py` makes them.
+
+Several processes may each prepare a part, but parts are written in order. Taking a part only
+spares others the work: if two save it, the second writes nothing.
+"""
+
+import time
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
+
+import orjson
+from django.db import connection
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from calcs.errors import InputError
+from pipesizer.accounts.actor import Actor
+from pipesizer.audit.log import Log, locked_log
+from pipesizer.changes.lines import LineEdit, SavedLines, prepare_lines, remove_lines, write_lines
+from pipesizer.changes.restore import bring_back
+from pipesizer.changes.scope import let_others_write
+from pipesizer.changes.spans import chain_length
+from pipesizer.changes.waiting import waiting_parts
+from pipesizer.progress import report_progress
+from pipesizer.projects.models import Project
+from pipesizer.records.freshness import refresh_users_of_lines
+from pipesizer.records.marks import marks_of
+from pipesizer.records.models import LongChange, WaitingPart
+from pipesizer.records.subjects import Subjects
+
+# After this, whoever took a part may have died.
+_TAKE_OVER_AFTER = timedelta(seconds=5)
+_SECONDS_BETWEEN_LOOKS = 0.01
+
+
+def packed(step: dict[str, Any]) -> bytes:
+    """`WaitingPart.work`. A step has one key: `delete`, `edits` or `restore`."""
+    return zlib.compress(orjson.dumps(step), 1)
+
+
+def finish_change(project: Project) -> None:
+    """Saves whatever parts are waiting, whoever began them."""
+    parts = waiting_parts(project)
+    if total := parts.count():
+        while save_next_part(parts):
+            report_progress(max(1 - parts.count() / total, 0), "Saving")
+        _see_saved(parts)
+
+
+def save_next_part(parts: QuerySet[WaitingPart]) -> bool:
+    """The first of these that nobody has taken. False if there is none."""
+    free = parts.filter(taken=None)
+    pk = free.order_by("pk").values_list("pk", flat=True).first()
+    if pk is not None and free.filter(pk=pk).update(taken=timezone.now()):
+        _save_part(pk)
+    return pk is not None
+
+
+def _see_saved(parts: QuerySet[WaitingPart]) -> None:
+    while first := parts.values_list("pk", "taken").first():
+        pk, taken = first
+        is_under_way = taken and abs(timezone.now() - taken) < _TAKE_OVER_AFTER
+        # Nobody else can write it while this process has the lock.
+        if is_under_way and not connection.in_atomic_block:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+        elif WaitingPart.objects.filter(pk=pk, taken=taken).update(taken=timezone.now()):
+            _save_part(pk)
+
+
+def _save_part(pk: int) -> None:
+    """The role was checked when the change was decided."""
+    row = WaitingPart.objects.filter(pk=pk)
+    part = row.select_related("change__user", "change__project").first()
+    if part is None:
+        return
+    change, step = part.change, orjson.loads(zlib.decompress(part.work))
+    project, actor = change.project, Actor(change.user, change.via)
+    write = _prepare(actor, project, step)
+    _see_saved(waiting_parts(project).filter(pk__lt=pk))
+    if "edits" not in step:
+        let_others_write()
+    with locked_log(project.chain_id, actor, change.reason) as log:
+        if not row.only("pk").delete()[0]:
+            return
+        # By this the events of one change are known, among those of others.
+        log.time, first = change.time, chain_length(project) + 1
+        write(log)
+        log.flush()
+        stored = LongChange.objects.filter(pk=change.pk)
+        if (last := chain_length(project)) >= first:
+            stored.filter(first_event=None).update(first_event=first)
+            stored.update(last_event=last, last_saved=timezone.now())
+
+
+def _prepare(actor: Actor, project: Project, step: dict[str, Any]) -> Callable[[Log], object]:
+    """Does what needs no lock, and gives the rest."""
+    if "delete" in step:
+        return lambda log: remove_lines(log, project, step["delete"])
+    if "restore" in step:
+        return lambda log: bring_back(log, project, step["restore"])
+    edits = [LineEdit(**edit) for edit in step["edits"]]
+    edited = project.calculations.filter(line__in=[one.line_id for one in edits if one.line_id])
+    marks, subjects = marks_of(edited, "editors", "line__notes"), Subjects(project)
+    ahead = None
+    # A number is taken if an earlier part has yet to free it, or someone has just saved this one.
+    with suppress(InputError):
+        ahead = prepare_lines(actor, project, subjects, edits, SavedLines(), strict=False)
+
+    def write(log: Log) -> None:
+        is_current = marks == marks_of(edited, "editors", "line__notes") and subjects.is_current()
+        prepared = ahead
+        if prepared is None or not is_current:
+            prepared = prepare_lines(actor, project, Subjects(project), edits, SavedLines(), False)
+        write_lines(log, project, prepared)
+        refresh_users_of_lines(project, prepared.keys)
+
+    return write
