@@ -10,7 +10,7 @@ from calcs.fluid.resolve import ResolvedFluid
 from calcs.hydraulics.fitting_text import parse_fittings
 from calcs.hydraulics.fittings import STEEL_ROUGHNESS, resolve_fittings
 from calcs.hydraulics.walls import AMBIENT_K, Strength, class_strength
-from calcs.limits import Limits
+from calcs.limits import LIMITS, Limits
 from calcs.listed_lines import ListedPipe
 from calcs.network.inputs import NetworkInput
 from calcs.network.link_inputs import PipeLink
@@ -19,6 +19,11 @@ from calcs.network.resolve_limits import LimitFinder, pipe_limits, usual_criteri
 from calcs.network.resolved import ResolvedLink
 from calcs.units.display import nps_label
 from calcs.units.parse import QuantityError, tidy
+
+# The limits that a line can set for itself, and that a network checks.
+_OWN_LIMITS = [
+    LIMITS[name] for name in ("max_velocity", "min_velocity", "max_gradient", "max_rho_v2")
+]
 
 
 class PipeResolver:
@@ -133,11 +138,11 @@ class PipeResolver:
         line = ListedPipe(tag, self.context)
         # A limit that cannot be read is the line's own fault, and is reported there.
         with suppress(InputError):
-            own = {}
-            if fastest := line.number("max_velocity", "velocity", "positive"):
-                own["max_velocity_m_s"] = fastest
-            if steepest := line.number("max_gradient", "gradient", "positive"):
-                own["max_gradient_pa_m"] = steepest
+            own = {
+                limit.key: value
+                for limit in _OWN_LIMITS
+                if (value := line.number(limit.name, limit.measure or "", "not negative"))
+            }
             name = line.cell("criteria", str) or usual_criteria(self.fluid)
             self._line_limits[tag] = self.limits.criteria(name, **own)
         with suppress(InputError):

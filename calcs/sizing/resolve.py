@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from calcs.basis import starting_basis
 from calcs.catalogue.definitions import PipeClassDefinition
-from calcs.context import Context
+from calcs.context import Context, ListedLine
 from calcs.economics.prices import Prices
 from calcs.errors import InputError, Problem
 from calcs.findings import Finding, Wording
@@ -22,6 +22,7 @@ from calcs.sizing.doubts import look_over
 from calcs.sizing.doubts.row import Row
 from calcs.sizing.duties import Draft, DutyResolver
 from calcs.sizing.elsewhere import SizedElsewhere
+from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.gas_sg import read_gas_gravity
 from calcs.sizing.gravity import note_pumping, on_its_slope
 from calcs.sizing.models import ResolvedLine, Unsizable
@@ -155,6 +156,21 @@ class LineResolver:
                 outcomes[position] = outcome
         return list(map(self._finish, outcomes, typed, read, (row.fluid for row in rows)))
 
+    def with_class_by_rule(self, line: ListedLine | None) -> ListedLine | None:
+        """The line with any class that a service rule gives it, for a network or a circuit."""
+        if line is None or not any(rule.pipe_class for rule in self._basis.service_rules):
+            return line
+        fields = {name: line.fields[name] for name in LINE_FIELDS if name in line.fields}
+        cells = read_cells(fields, self._basis)
+        if "pipe_class" not in self._apply_rules(cells, fields):
+            return line
+        return replace(line, fields=fields | {"pipe_class": cells.values["pipe_class"]})
+
+    def _apply_rules(self, cells: Cells, fields: Mapping[str, str]) -> dict[str, str]:
+        """Returns the source of each value that a service rule gave."""
+        read_gas_gravity(cells, fields.get("density", ""), self._context)
+        return self._duties.rules.apply(cells, fields, lambda: self._fluid_of(cells))
+
     def _row(
         self, fields: Mapping[str, str], cells: Cells, outcome: ResolvedLine | Unsizable
     ) -> Row:
@@ -191,9 +207,8 @@ class LineResolver:
     def _as_read(self, cells: Cells, fields: Mapping[str, str]) -> ResolvedLine | Unsizable:
         """The line in its plainest reading."""
         draft, values = Draft(cells, cells.errors), cells.values
-        read_gas_gravity(cells, fields.get("density", ""), self._context)
         note_pumping(cells, fields)
-        by_rule = self._duties.rules.apply(cells, fields, lambda: self._fluid_of(cells))
+        by_rule = self._apply_rules(cells, fields)
         equivalent_length = _settle_lengths(cells)
         found, case_pressures = self._cases(draft, fields)
         pipe = self._line_pipe(draft)

@@ -164,8 +164,11 @@ class Subjects:
             places = calculation.line and calculation.line.places
             return self._of_line(self._lines.resolve(given), given, places)
         lookup = LineLookup(self._project, given, self._inheritance)
+        context = replace(
+            context, find_line=lambda tag: self._lines.with_class_by_rule(lookup(tag))
+        )
         try:
-            resolved = get_kind(calculation.kind).read(given, replace(context, find_line=lookup))
+            resolved = get_kind(calculation.kind).read(given, context)
         except CalculationError as error:
             return Resolution(failure=failure_of(error), lines_read=lookup.lines_read())
         mark = fingerprint_of(calculation.kind, given, resolved)
@@ -193,7 +196,8 @@ class Subjects:
         return now if kept.failure or mismatches(record.opened.resolved, kept.resolved) else kept
 
     def _find_line(self, tag: str) -> ListedLine | None:
-        return find_lines(self._project, [tag], self._inheritance)[tag]
+        line = find_lines(self._project, [tag], self._inheritance)[tag]
+        return self._lines.with_class_by_rule(line)
 
 
 def _places(line: Line, taken: Inheritance, outcome: Resolved | Unsizable) -> dict[str, str]:

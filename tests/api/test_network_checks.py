@@ -1,5 +1,7 @@
 """A network goes stale when what its pipes are checked against changes."""
 
+import math
+
 import pytest
 
 from pipesizer.catalogue.models import PipeClass
@@ -34,6 +36,7 @@ def add_network(team):
     ("change", "fault"),
     [
         ({"max_velocity": "1 m/s"}, "over-limit"),
+        ({"max_rho_v2": "1000 Pa"}, "over-limit"),
         ({"corrosion_allowance": "6 mm"}, "pipes-above-rating"),
     ],
 )
@@ -44,6 +47,23 @@ def test_a_lines_limits_are_followed(team, change, fault):
     assert record(team)["stale"]
     team.size("calculate")
     assert (record(team)["stale"], faults(team)) == (False, [fault])
+    assert team.faults() == []
+
+
+def test_the_class_that_a_service_rule_gives_is_followed(team):
+    """Polyethylene of DR 11 holds 160 psig, and its bore is about 9/11 of 6.625 in."""
+    rule = {"name": "fire", "in_service": "fire water", "phase": "liquid"}
+    basis = Project.objects.get().basis | {"service_rules": [rule | {"pipe_class": "HDPE-DR11"}]}
+    Project.objects.update(basis=basis)
+    line = team.add(service="Cooling")
+    add_network(team)
+    team.edit(line, service="Fire water")
+    assert record(team)["stale"]
+    team.size("calculate")
+    assert faults(team) == ["pipes-above-rating"]
+    area = math.pi / 4 * (6.625 * 0.0254 * 9 / 11) ** 2
+    velocity = record(team)["result"]["links"]["P"]["velocity_m_s"]
+    assert velocity == pytest.approx(100 / 3600 / area, rel=0.005)
     assert team.faults() == []
 
 
