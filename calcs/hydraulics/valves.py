@@ -21,6 +21,10 @@ KV_PER_CV = US_GALLON * 60 * math.sqrt(1e5 / PSI)
 AREA_PER_KV = math.sqrt(WATER_DENSITY_AT_60F / 2e5) / HOUR
 TURBULENT_REYNOLDS = 10_000
 USUAL_RANGEABILITY = 50.0
+# Those of a single-seated globe valve, flow to open.
+GLOBE_FL, GLOBE_XT, GLOBE_FD = 0.9, 0.7, 0.46
+# Water's is the highest in common use, and so gives the earliest choking.
+WATER_CRITICAL_PRESSURE = 22.064e6
 # The standard's N2 and N5, for sizes in metres.
 N2, N5 = 0.0016e12, 0.0018e12
 

@@ -39,7 +39,9 @@ def network_fluid(network: NetworkInput, context: Context) -> tuple[ResolvedFlui
         return fluid, None
     density, pressure = fluid.density_kg_m3, fluid.pressure_pa
     # The law of a leak is a liquid's.
-    leaks = any(link.type == "pipe" and link.leak_area for link in network.links)
+    leaks = any(
+        link.type == "pipe" and (link.leak_area or link.leak_expansion) for link in network.links
+    )
     if not (fluid.compressible and pressure) or leaks:
         isotherm = Isotherm(pressures_pa=[0.0, 1e5], densities_kg_m3=[density, density])
     elif fluid.sources["density_kg_m3"].startswith(COOLPROP):

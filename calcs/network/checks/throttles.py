@@ -6,14 +6,14 @@ import numpy as np
 
 from calcs.findings import Finding
 from calcs.hydraulics import orifices, valves
-from calcs.network.arrays import ACTIVE, PCV, TCV, Mask
+from calcs.hydraulics.fittings import ResolvedFitting
+from calcs.hydraulics.valves import GLOBE_FD, GLOBE_FL, GLOBE_XT, WATER_CRITICAL_PRESSURE
+from calcs.network.arrays import ACTIVE, PCV, TCV, Mask, Network
 from calcs.network.checks.solved import Solved
-from calcs.network.link_inputs import USUAL_FL, WATER_CRITICAL_PRESSURE
 from calcs.network.naming import ListWording
 
 # Past this share of its pressure, a gas passes a globe valve some 10 % more slowly than a fixed K.
 _MOST_GAS_DROP = 0.3
-_GLOBE_STYLE = 0.46
 
 _CHOKED = ListWording(
     "choked-link",
@@ -55,7 +55,7 @@ def findings(solved: Solved) -> Iterator[Finding]:
     for link, valve in network.control_valves.items():
         if flow[link] and (kv := solved.links[network.link_ids[link]]["kv"]):
             viscosity = network.kinematic_viscosity
-            reynolds = valves.valve_reynolds(flow[link], viscosity, kv, valve.fl, _GLOBE_STYLE)
+            reynolds = valves.valve_reynolds(flow[link], viscosity, kv, valve.fl, GLOBE_FD)
             slow[link] = reynolds < valves.TURBULENT_REYNOLDS
     for link in network.orifices:
         outside[link] = flow[link] and not _is_in_range(solved, link)
@@ -82,8 +82,15 @@ def _is_in_range(solved: Solved, link: int) -> bool:
     )
 
 
+def _sooner_than_globe(fitting: ResolvedFitting, network: Network) -> float:
+    """A globe valve's choking drop over that of this valve, which may have its own xT or FL."""
+    if network.gas:
+        return GLOBE_XT / (fitting.xt or GLOBE_XT)
+    return (GLOBE_FL / (fitting.fl or GLOBE_FL)) ** 2
+
+
 def _would_choke(solved: Solved) -> Mask:
-    """Of the valves whose loss is a fixed K or Cv, taken as globe valves, and of orifices."""
+    """Of the valves whose loss is a fixed K or Cv, and of orifices."""
     resolved, network, solution = solved.resolved, solved.network, solved.solution
     fluid, inlet = resolved.fluid, solved.absolute[solved.inlet]
     drop = np.zeros(len(inlet))
@@ -93,14 +100,18 @@ def _would_choke(solved: Solved) -> Mask:
             drop[link] = abs(solved.links[network.link_ids[link]]["pressure_loss_pa"] or 0.0)
     if network.fitting_terms:
         for link, given in enumerate(resolved.links):
-            if areas := [one.flow_area_m2 for one in given.get("fittings", ()) if one.flow_area_m2]:
-                drop[link] = fluid.density_kg_m3 / 2 * (solution.flow[link] / min(areas)) ** 2
+            for fitting in given.get("fittings", ()):
+                if fitting.flow_area_m2:
+                    own = (
+                        fluid.density_kg_m3 / 2 * (solution.flow[link] / fitting.flow_area_m2) ** 2
+                    )
+                    drop[link] = max(drop[link], own * _sooner_than_globe(fitting, network))
     if gas := network.gas:
         at_inlet = drop * gas.reference_density / gas.density(inlet)
         return at_inlet > _MOST_GAS_DROP * inlet
     boiling = fluid.vapour_pressure_pa or 0.0
     vena = boiling * valves.critical_ratio_factor(boiling, WATER_CRITICAL_PRESSURE)
-    found = (drop > 0) & (drop > USUAL_FL**2 * (inlet - vena))
+    found = (drop > 0) & (drop > GLOBE_FL**2 * (inlet - vena))
     for link in network.orifices:
         found[link] = (
             solved.links[network.link_ids[link]].get("differential_pa", -np.inf)

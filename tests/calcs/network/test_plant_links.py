@@ -203,3 +203,23 @@ def test_every_fault_of_a_case_is_named():
         calculate("network", PLANT | {"cases": [case]})
     keys = [problem.field.removeprefix("cases.0.") for problem in caught.value.problems]
     assert keys == ["name", "closed_links", "settings", "levels"]
+
+
+AIR = {"density": 11.9, "viscosity": 1.8e-5, "pressure": "10 bara"}
+
+
+@pytest.mark.parametrize(
+    ("fluid", "outlet", "factor", "chokes"),
+    [
+        # A liquid chokes at a drop of FL²·p1: 8.1 bar in a globe valve, and 3.6 bar at FL 0.6.
+        (WATER, "4 bara", {}, False),
+        (WATER, "4 bara", {"fl": 0.6}, True),
+        # Air chokes at a drop of xT·p1: 7 bar in a globe valve, and 1.5 bar at xT 0.15.
+        (AIR, "8 bara", {}, False),
+        (AIR, "8 bara", {"xt": 0.15}, True),
+    ],
+)
+def test_a_cv_among_the_fittings_chokes_by_its_own_factor(fluid, outlet, factor, chokes):
+    nodes = [node("A", pressure="10 bara"), node("B", pressure=outlet)]
+    links = [pipe("P", "A", "B", length=1, fittings=[{"kv": 20} | factor])]
+    assert ("would-choke" in warning_codes(solve(nodes, links, fluid=fluid))) == chokes
