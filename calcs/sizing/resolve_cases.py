@@ -224,6 +224,9 @@ class LineCases:
             thickness = "consistency" if "consistency" in values else "viscosity"
             if is_notable and thickness in kept:
                 draft.cells.findings.append(_PROPERTY_KEPT(changed="temperature", kept=thickness))
+            if is_notable and change > 0 and "vapour_pressure" in kept:
+                stale = _PROPERTY_KEPT(changed="temperature", kept="vapour pressure")
+                draft.cells.findings.append(stale)
             return fluid
         density_key = "vapour_density" if fluid.mixture else "density"
         if density_key not in kept:

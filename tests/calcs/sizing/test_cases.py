@@ -120,6 +120,13 @@ def test_a_typed_property_does_not_follow_a_case_in_silence():
     ]
 
 
+@pytest.mark.parametrize(("temperature", "warns"), [("95 degC", True), ("5 degC", False)])
+def test_a_hotter_case_does_not_keep_a_typed_vapour_pressure_in_silence(temperature, warns):
+    case = {"name": "Other", "temperature": temperature, "viscosity": "0.3 cP"}
+    result = size(temperature="40 degC", vapour_pressure="0.074 bara", cases=[case])
+    assert any("typed vapour pressure" in words for words in result["warnings"]) == warns
+
+
 def test_every_case_is_checked_against_the_class():
     cases = [{"name": "Blocked in", "flow": 0, "pressure": "60 barg"}]
     (warning,) = size(pressure="5 barg", cases=cases)["warnings"]
