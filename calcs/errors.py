@@ -1,6 +1,7 @@
 """The two ways a calculation refuses: bad input, and physics with no answer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 
@@ -39,6 +40,15 @@ class InputError(CalculationError):
             Problem(f"{parent}.{field}" if field else parent, message)
             for field, message in self.problems
         )
+
+
+@contextmanager
+def errors_under(parent: str) -> Iterator[None]:
+    """Within this, an InputError names its fields as those of `parent`."""
+    try:
+        yield
+    except InputError as error:
+        raise error.under(parent) from None
 
 
 class NoSolutionError(CalculationError):

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from calcs.catalogue.definitions import Name
+from calcs.fluid.models import ResolvedFluid
 from calcs.model import Model
 from calcs.units.fields import Density
 
@@ -151,6 +152,18 @@ class ServiceRule(Model):
 
     def words_in(self, field: str) -> str:
         return str(getattr(self, f"in_{field}"))
+
+
+def usual_criteria(fluid: ResolvedFluid | None, typed_phase: str | None = None) -> str:
+    """The criteria set of a line that neither names one nor gets one from a rule."""
+    if fluid is None or fluid.phase == "liquid":
+        return "liquid"
+    if fluid.phase == "two-phase":
+        is_let_down = fluid.mixture and fluid.mixture.upstream_density_kg_m3
+        return "condensate" if is_let_down else "two-phase"
+    name = (fluid.name or "").casefold()
+    is_steam = typed_phase == "steam" or name == "water" or "steam" in name.split()
+    return "steam" if is_steam else "gas"
 
 
 @lru_cache(maxsize=1024)

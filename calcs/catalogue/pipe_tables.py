@@ -36,7 +36,8 @@ class _Section(NamedTuple):
 _Table = dict[float, _Section]
 
 # Inches. Past NPS 48, steel pipe keeps the rules of the sizes below: its outside diameter is its
-# nominal size (ASME B36.10M, from NPS 14), and STD and XS stand for walls of 0.375 and 0.500.
+# nominal size, and STD and XS stand for walls of 0.375 and 0.500. Public summaries of ASME B36.10M
+# give both rules for all larger sizes; its own rows for these sizes were not seen.
 _LARGE_STEEL_SIZES = (52.0, 54.0, 56.0, 60.0)
 _LARGE_STEEL_WALLS = {"STD": 0.375, "XS": 0.5}
 # Inches: the outside diameters in which each wall is made. Tubing is named by its outside diameter.
@@ -194,7 +195,8 @@ def _table(family: Family, schedule: str) -> _Table:
         walls = {nps: row["KLM".index(schedule)] for nps, row in _COPPER_WALLS.items()}
         return {nps: _Section((nps + 0.125) * INCH, w * INCH) for nps, w in walls.items() if w}
     if family in ("ductile-iron", "cast-iron"):
-        rows = {nps: row[family == "cast-iron"] for nps, row in _IRON.items()}
+        column = 0 if family == "ductile-iron" else 1
+        rows = {nps: row[column] for nps, row in _IRON.items()}
         return {nps: _Section(outside * INCH, w * INCH) for nps, (outside, w) in rows.items()}
     from fluids.piping import schedule_lookup
 

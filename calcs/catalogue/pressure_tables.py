@@ -112,10 +112,11 @@ def _pvc() -> Json:
 
 
 def _polyethylene() -> Json:
+    # One public table for polyethylene, which names no source, is within 2 % from 100 to 140 °F.
     return _plastic(
         "PE3608",
         "-40 degC",
-        "800 psi, times the usual derating factors; not checked against a source",
+        "800 psi, times customary derating factors; not checked against a standard",
         _stresses(_row("73.4 100 120 140"), [800 * one for one in _row("1 0.78 0.63 0.5")]),
     )
 

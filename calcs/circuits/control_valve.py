@@ -15,7 +15,7 @@ from calcs.circuits.duty import (
 from calcs.circuits.throttling import ValveState, range_findings, size_valve, valve_findings
 from calcs.circuits.trim import Trim, TrimInput, resolve_trim
 from calcs.context import Context
-from calcs.errors import InputError
+from calcs.errors import InputError, errors_under
 from calcs.findings import WithFindings, Wording, distinct, in_words
 from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.fluid.resolve import FLOW_SOURCES, ResolvedFluid, flow_notes
@@ -120,16 +120,16 @@ def _resolve(given: ControlValveInput, context: Context) -> ControlValve:
     for index, case in enumerate(given.cases):
         if case.name.casefold() in (duty.name.casefold() for duty in duties):
             raise InputError.at(f"cases.{index}.name", f"there is already a case '{case.name}'")
-        try:
+        with errors_under(f"cases.{index}"):
             duties.append(_other_duty(given, case, duties[0], inlet, context))
-        except InputError as error:
-            raise error.under(f"cases.{index}") from None
     pipes = None
     if before := given.inlet_diameter or given.outlet_diameter:
         if not given.valve_size:
             raise InputError.at("valve_size", "is needed to count the reducers to the pipes")
         pipes = before, given.outlet_diameter or before
-    findings = flow_notes(given.flow, fluid) + [_NO_REDUCERS()] * (pipes is None)
+    findings = flow_notes(given.flow, fluid)
+    if pipes is None:
+        findings.append(_NO_REDUCERS())
     if fluid.phase == "liquid" and fluid.vapour_pressure_pa is None:
         findings.append(_NO_VAPOUR_PRESSURE())
     return ControlValve(

@@ -16,7 +16,6 @@ from calcs.marks import Words
 
 # Below this, at the bore, viscosity and not the jet sets the loss.
 _CREEPING_REYNOLDS = 100.0
-_LEAST_PRESSURE_RATIO = 0.8
 # A rule of thumb for the share of p1 − pv at which a plate starts to cavitate.
 _CAVITATION_SHARE = 0.5
 
@@ -239,12 +238,13 @@ def solve_orifice(plate: Orifice, monitor: Monitor) -> OrificeResult:
 
 def _range_findings(plate: Orifice, result: OrificeResult) -> list[Finding]:
     findings, pipe = [], plate.inner_diameter_m
-    if not 0.1 <= round(result.beta, 6) <= 0.75:
+    (least_beta, most_beta), (narrowest, widest) = orifices.BETA_RANGE, orifices.PIPE_RANGE
+    if not least_beta <= round(result.beta, 6) <= most_beta:
         findings.append(_BETA(beta=result.beta))
-    if not 0.05 <= pipe <= 1:
-        findings.append(_PIPE(bore=pipe, least=0.05, most=1.0))
-    if result.orifice_diameter_m < 0.0125:
-        findings.append(_SMALL_BORE(bore=result.orifice_diameter_m, least=0.0125))
+    if not narrowest <= pipe <= widest:
+        findings.append(_PIPE(bore=pipe, least=narrowest, most=widest))
+    if result.orifice_diameter_m < orifices.LEAST_BORE:
+        findings.append(_SMALL_BORE(bore=result.orifice_diameter_m, least=orifices.LEAST_BORE))
     if result.reynolds < (least := float(orifices.least_reynolds(result.beta, pipe, plate.taps))):
         findings.append(_SLOW(reynolds=result.reynolds, least=least))
     return findings
@@ -254,7 +254,7 @@ def _pressure_findings(fluid: ResolvedFluid, differential: float) -> list[Findin
     inlet, vapour = fluid.pressure_pa, fluid.vapour_pressure_pa
     if fluid.phase == "gas" and inlet:
         ratio = 1 - differential / inlet
-        return [_EXPANDS(ratio=ratio)] if ratio < _LEAST_PRESSURE_RATIO else []
+        return [_EXPANDS(ratio=ratio)] if ratio < orifices.LEAST_PRESSURE_RATIO else []
     if inlet is None or vapour is None:
         return [_UNCHECKED()]
     if inlet - differential < vapour:

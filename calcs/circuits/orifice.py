@@ -16,7 +16,7 @@ from calcs.circuits.duty import (
 )
 from calcs.circuits.metering import Orifice, OrificeResult, solve_orifice
 from calcs.context import Context
-from calcs.errors import InputError
+from calcs.errors import InputError, errors_under
 from calcs.findings import Wording, in_words
 from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.fluid.resolve import FLOW_SOURCES, TYPED, FluidInput, flow_notes, resolve_fluid
@@ -90,10 +90,8 @@ class OrificeInput(Model):
 
 
 def _resolve(given: OrificeInput, context: Context) -> Orifice:
-    try:
+    with errors_under("fluid"):
         fluid = resolve_fluid(given.fluid, context)
-    except InputError as error:
-        raise error.under("fluid") from None
     require_one_phase(fluid)
     require_gas_data(fluid)
     typed = {

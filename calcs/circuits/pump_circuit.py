@@ -17,7 +17,7 @@ from calcs.circuits.pump_report import circuit_report
 from calcs.circuits.pump_resolve import resolve_circuit
 from calcs.circuits.throttling import ValveState, range_findings, size_valve, valve_findings
 from calcs.findings import Finding, distinct
-from calcs.hydraulics.fittings import fitting_notes
+from calcs.hydraulics.fitting_findings import fitting_notes
 from calcs.kind import Kind, Monitor
 from calcs.methods.state import LineState, line_state
 

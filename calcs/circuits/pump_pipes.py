@@ -1,20 +1,18 @@
 """The pipes of a pump circuit, from what is typed on them and from the project's lines."""
 
-import math
 from typing import Any, NamedTuple
 
 from calcs.circuits.pump_inputs import CircuitPipeInput, PumpCircuitInput, Side
 from calcs.circuits.pump_models import CircuitPipe
 from calcs.context import Context
-from calcs.errors import InputError
+from calcs.errors import InputError, errors_under
 from calcs.findings import Finding, Wording
 from calcs.fluid.resolve import TYPED, ResolvedFluid
 from calcs.hydraulics.fitting_text import parse_fittings
 from calcs.hydraulics.walls import AMBIENT_K, class_strength
 from calcs.listed_lines import ListedPipe
-from calcs.methods.segment import SegmentInput, resolve_segment
+from calcs.methods.segment import SegmentInput, resolve_segment, share_rise
 from calcs.model import validate
-from calcs.units.parse import tidy
 from calcs.units.sizes import parse_size
 
 _SEGMENT_KEYS = ("length", "pipe_class", "nps", "schedule", "inner_diameter", "roughness", "rise")
@@ -58,23 +56,17 @@ class _Typed(NamedTuple):
 def resolve_side(
     circuit: PumpCircuitInput, side: Side, height: float, fluid: ResolvedFluid, context: Context
 ) -> list[CircuitPipe]:
-    """What is left of `height` goes, by length, to the pipes that state no rise."""
+    """`height` is the rise of the whole side."""
     typed, pipes = [], []
-    try:
-        for index, given in enumerate(getattr(circuit, side)):  # noqa: B007
+    for index, given in enumerate(getattr(circuit, side)):
+        with errors_under(f"{side}.{index}"):
             typed.append(_typed(given, fluid, context))
-        left = height - math.fsum(one.segment.rise or 0.0 for one in typed)
-        lengths = [one.segment.length for one in typed if one.segment.rise is None]
-        for index, one in enumerate(typed):
-            rise = one.segment.rise
-            if rise is None:
-                share = one.segment.length / sum(lengths) if any(lengths) else 1 / len(lengths)
-                rise = tidy(left * share)
-            name = f"{side.capitalize()} {index + 1}" if typed[1:] else side.capitalize()
+    rises = share_rise(height, [one.segment for one in typed])
+    for index, (one, rise) in enumerate(zip(typed, rises, strict=True)):
+        name = f"{side.capitalize()} {index + 1}" if len(typed) > 1 else side.capitalize()
+        with errors_under(f"{side}.{index}"):
             pipe = _pipe(one, name, rise, circuit, context)
             pipes.append(_with_strength(pipe, one.segment, fluid, context))
-    except InputError as error:
-        raise error.under(f"{side}.{index}") from None
     return pipes
 
 

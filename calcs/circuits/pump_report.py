@@ -137,10 +137,10 @@ def _pipes(
             "–" if value is None else display.number(value, measure)
             for value, measure in zip(values, measures.values(), strict=True)
         ]
-        verdict = (
-            "Exceeded" if found.is_exceeded else "Not checked" if found.design is None else "Holds"
-        )
-        marked += [len(rows)] * found.is_exceeded
+        verdict = "Not checked" if found.design is None else "Within design"
+        if found.is_exceeded:
+            verdict = "Exceeded"
+            marked.append(len(rows))
         rows.append(
             [found.pipe.name, nps_label(found.pipe.nps) if found.pipe.nps else "–", *cells, verdict]
         )

@@ -9,7 +9,7 @@ from calcs.circuits.pump_models import CircuitPipe, CircuitValve, CurvePoint, Eq
 from calcs.circuits.pump_pipes import resolve_side
 from calcs.circuits.trim import resolve_trim
 from calcs.context import Context
-from calcs.errors import InputError
+from calcs.errors import InputError, errors_under
 from calcs.findings import Finding, Wording
 from calcs.fluid.resolve import FLOW_SOURCES, TYPED, ResolvedFluid
 from calcs.units.parse import tidy
@@ -65,10 +65,8 @@ def resolve_circuit(given: PumpCircuitInput, context: Context) -> PumpCircuit:
         findings.append(_CURVE_ASSUMED(ratio=ratio))
     valve = None
     if given.control_valve and given.control_valve.fitted is not False:
-        try:
+        with errors_under("control_valve"):
             valve = _valve(given.control_valve, fluid, discharge)
-        except InputError as error:
-            raise error.under("control_valve") from None
         if given.control_valve.after_pipe is None:
             findings.append(_VALVE_AT_END())
     return PumpCircuit(

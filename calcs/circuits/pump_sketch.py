@@ -76,9 +76,11 @@ def circuit_sketch(circuit: PumpCircuit, result: PumpCircuitResult, display: Dis
         for station, drop in zip(result.stations[1:], drops, strict=True)
         if station.part not in ("level", "destination")
     ]
-    rows = -(-len(parts) // _MOST_IN_A_ROW) | 1
-    in_a_row, bottom = -(-len(parts) // rows), _FIRST_RUN + _ROW * (rows - 1)
-    turn = _RIGHT - 20 * (rows > 1)
+    rows = math.ceil(len(parts) / _MOST_IN_A_ROW)
+    if rows % 2 == 0:
+        rows += 1
+    in_a_row, bottom = math.ceil(len(parts) / rows), _FIRST_RUN + _ROW * (rows - 1)
+    turn = _RIGHT - 20 if rows > 1 else _RIGHT
     corners = [(_LEFT, 8 + _TANK_HEIGHT)]
     for row in range(rows):
         ends = (turn, _LEFT) if row % 2 else (_LEFT, _RIGHT if row == rows - 1 else turn)
@@ -111,5 +113,6 @@ def circuit_sketch(circuit: PumpCircuit, result: PumpCircuitResult, display: Dis
             shapes += symbols.equipment((x, y))
         shapes.append(Label(x, y - above, _short(station.name, room), bold=True))
         shapes += _notes(x, y + 32, lines)
-        shapes += _notes(x, y + 32 + 2 * _LINE, ["Over design"] * is_exceeded, "fault")
+        if is_exceeded:
+            shapes += _notes(x, y + 32 + 2 * _LINE, ["Over design"], "fault")
     return Drawing("At rated flow. Heights are above the pump.", _WIDTH, bottom + 68, shapes)

@@ -16,8 +16,7 @@ from calcs.model import Model
 from calcs.units.fields import Diameter, Measured
 from calcs.units.parse import tidy
 
-# Those of a single-seated globe valve, flow to open.
-_GLOBE = {"fl": 0.9, "xt": 0.7, "fd": 0.46}
+_GLOBE = {"fl": valves.GLOBE_FL, "xt": valves.GLOBE_XT, "fd": valves.GLOBE_FD}
 # A rule of thumb: cavitation sets in at this share of the drop that chokes.
 _CAVITATION_SHARE = 0.8
 # A heavy wall leaves a pipe this much narrower than a valve of its nominal size.

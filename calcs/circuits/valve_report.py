@@ -32,8 +32,8 @@ def coefficient_text(kv: float) -> str:
 
 
 def condition(state: ValveState) -> str:
-    words = ["choked"] * state.choked + ["cavitating"] * state.cavitating
-    return ", ".join(words + ["flashing"] * state.flashing).capitalize() or "Not choked"
+    words = [word for word in ("choked", "cavitating", "flashing") if getattr(state, word)]
+    return ", ".join(words).capitalize() or "Not choked"
 
 
 def trim_facts(trim: Trim, display: Display) -> list[Fact]:
@@ -67,7 +67,9 @@ def cases_table(trim: Trim, states: Mapping[str, ValveState], display: Display) 
     ]
     columns = [Column("Case", numeric=False)]
     columns += [Column(label, display.unit(measure)) for label, _, measure in figures]
-    columns += [Column("Kv"), Column("Cv"), *[Column("Open", "%")] * bool(trim.rated_kv)]
+    columns += [Column("Kv"), Column("Cv")]
+    if trim.rated_kv:
+        columns.append(Column("Open", "%"))
     rows = []
     for name, state in states.items():
         row = [display.number(getattr(state, key), measure) for _, key, measure in figures]

@@ -21,22 +21,22 @@ from calcs.units.parse import tidy
 from calcs.units.table import GRAVITY
 
 
-class Wording(NamedTuple):
+class LimitLabel(NamedTuple):
     label: str
     key: str
     measure: str
 
 
-LIMITS: dict[CheckName, Wording] = {
-    "min_pressure": Wording("Smallest pressure", "pressure_pa", "gauge_pressure"),
-    "max_pressure": Wording("Largest pressure", "pressure_pa", "gauge_pressure"),
-    "min_velocity": Wording("Smallest velocity", "velocity_m_s", "velocity"),
-    "max_velocity": Wording("Largest velocity", "velocity_m_s", "velocity"),
-    "max_gradient": Wording("Largest gradient", "gradient_pa_m", "gradient"),
-    "min_flow": Wording("Smallest flow", "flow_m3_s", "volume_flow"),
-    "npsh": Wording("NPSH required", "npsh_available_m", "length"),
-    "boiling": Wording("Vapour pressure", "pressure_pa", "gauge_pressure"),
-    "criteria": Wording("Flow that its criteria allow", "flow_m3_s", "volume_flow"),
+LIMITS: dict[CheckName, LimitLabel] = {
+    "min_pressure": LimitLabel("Smallest pressure", "pressure_pa", "gauge_pressure"),
+    "max_pressure": LimitLabel("Largest pressure", "pressure_pa", "gauge_pressure"),
+    "min_velocity": LimitLabel("Smallest velocity", "velocity_m_s", "velocity"),
+    "max_velocity": LimitLabel("Largest velocity", "velocity_m_s", "velocity"),
+    "max_gradient": LimitLabel("Largest gradient", "gradient_pa_m", "gradient"),
+    "min_flow": LimitLabel("Smallest flow", "flow_m3_s", "volume_flow"),
+    "npsh": LimitLabel("NPSH required", "npsh_available_m", "length"),
+    "boiling": LimitLabel("Vapour pressure", "pressure_pa", "gauge_pressure"),
+    "criteria": LimitLabel("Flow that its criteria allow", "flow_m3_s", "volume_flow"),
 }
 _FAULTS = {
     "below-vapour-pressure": "is below the vapour pressure",

@@ -11,7 +11,7 @@ from calcs.design.resolve_cases import resolve_cases
 from calcs.design.resolve_sizes import SizeResolver
 from calcs.design.resolved import Case, Costing, ResolvedDesign
 from calcs.design.structure import check_ids
-from calcs.errors import InputError
+from calcs.errors import InputError, errors_under
 from calcs.findings import Finding, Wording
 from calcs.network.naming import ListWording
 from calcs.network.resolve import resolve_network
@@ -64,10 +64,8 @@ _NO_PUMP = Wording(
 
 
 def resolve_design(problem: DesignInput, context: Context) -> ResolvedDesign:
-    try:
+    with errors_under("network"):
         network = _designable(problem, resolve_network(problem.network, context))
-    except InputError as error:
-        raise error.under("network") from None
     check_ids(problem, network)
     sizes = SizeResolver(problem, network, context)
     groups = sizes.groups()

@@ -9,13 +9,13 @@ from calcs.context import Context
 from calcs.design.inputs import MOST_SIZED_PIPES, DesignInput, ListedSize
 from calcs.design.resolved import Group, PipeChecks, Size, SizeChecks, SizeList
 from calcs.errors import InputError
+from calcs.listed_lines import ListedPipe
 from calcs.network.link_inputs import PipeLink
 from calcs.network.naming import listed
 from calcs.network.resolve_pipe import PipeResolver
 from calcs.network.resolved import ResolvedNetwork
 from calcs.units.display import nps_label
 from calcs.units.parse import QuantityError, tidy
-from calcs.units.placeholders import placeholder
 
 
 class SizeResolver:
@@ -123,9 +123,8 @@ class SizeResolver:
         return self._list_at[key]
 
     def _schedule(self, pipe: PipeLink) -> str | None:
-        if pipe.schedule is None and pipe.line and (line := self.context.find_line(pipe.line)):
-            text = line.fields.get("schedule", "").strip()
-            return text if text and not placeholder(text) else None
+        if pipe.schedule is None and pipe.line:
+            return ListedPipe(pipe.line, self.context).cell("schedule", str)
         return pipe.schedule
 
     def _class_list(self, name: str, schedule: str | None) -> SizeList:

@@ -1,7 +1,7 @@
 """A cost model resolved to numbers: escalated, exchanged and spread over the years.
 
 Installed pipe costs C1·D^s a foot, with D in feet, to 36 in. Source: Darby and Melson, as refined
-by Janna (2015); second-hand. docs/methods.md lists the sources.
+by Janna (2015); second-hand. docs/sources.md lists the sources.
 """
 
 import math

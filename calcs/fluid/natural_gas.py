@@ -11,7 +11,10 @@ _RANKINE = 1.8
 
 
 def pseudo_critical(gravity: float) -> tuple[float, float]:
-    """Sutton (1985): 169.2 + 349.5·γ − 74·γ² °R, and 756.8 − 131·γ − 3.6·γ² psia."""
+    """Sutton (1985): 169.2 + 349.5·γ − 74·γ² °R, and 756.8 − 131·γ − 3.6·γ² psia.
+
+    For a gravity γ of 0.55 to 1.68.
+    """
     temperature = (169.2 + 349.5 * gravity - 74 * gravity**2) / _RANKINE
     return temperature, (756.8 - 131 * gravity - 3.6 * gravity**2) * PSI
 

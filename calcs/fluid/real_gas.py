@@ -241,8 +241,8 @@ def as_it_flows(
         if not fluid.compressible:
             raise InputError.at("adiabatic", "applies to compressible flow")
         fluid = fluid.model_copy(update={"adiabatic": True})
-    is_new = fluid.composition or fluid.sources.get("density_kg_m3") == BY_GRAVITY
-    if fluid.phase == "gas" and fluid.compressible and (is_new or adiabatic or at_outlet):
+    is_real = fluid.composition or fluid.sources.get("density_kg_m3") == BY_GRAVITY
+    if fluid.phase == "gas" and fluid.compressible and (is_real or adiabatic or at_outlet):
         real = with_curve(fluid, context)
         return _as_saturated(fluid) if at_outlet and _is_saturated(real) else real
     return fluid

@@ -1,6 +1,6 @@
 """The catalogue of named fittings: Crane's resistances and Darby's 3-K constants.
 
-Both are second-hand; docs/methods.md lists the sources.
+Both are second-hand; docs/sources.md lists the sources.
 """
 
 from typing import Literal, NamedTuple

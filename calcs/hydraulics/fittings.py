@@ -2,7 +2,7 @@
 
 K is in velocity heads of the pipe. Crane's K = n·fT is for turbulent flow. Darby's 3-K method,
 K = K1/Re + Ki·(1 + Kd/NPS^0.3) with NPS in inches, holds in laminar flow too. Both are second-hand;
-docs/methods.md lists the sources.
+docs/sources.md lists the sources.
 """
 
 import math
@@ -16,25 +16,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 
-from calcs.findings import Finding, Wording
 from calcs.hydraulics.fitting_types import FITTING_ALIASES, FITTING_TYPES, FittingType
-from calcs.hydraulics.friction import LAMINAR_LIMIT, ROUGHEST, Array
+from calcs.hydraulics.friction import ROUGHEST, Array
+from calcs.hydraulics.valves import GLOBE_FL, GLOBE_XT, KV_PER_CV
 from calcs.marks import Words
 from calcs.model import Model, unknown_name
 from calcs.units.fields import Measured
 from calcs.units.parse import tidy
-from calcs.units.table import FOOT, HOUR, INCH, POUND, PSI, US_GALLON, WATER_DENSITY_AT_60F
+from calcs.units.table import FOOT, HOUR, INCH, POUND, WATER_DENSITY_AT_60F
 
 FittingMethod = Literal["crane", "crane-steel", "3-k"]
 MOST_FITTINGS = 100
 STEEL_ROUGHNESS = 0.046e-3
 
 # Tables give commercial steel as anything from 0.04 to 0.05 mm.
-_SMOOTHEST_STEEL = 0.04e-3
-_KV_PER_CV = US_GALLON * 60 * math.sqrt(1e5 / PSI)
+SMOOTHEST_STEEL = 0.04e-3
 _USUAL_REDUCTION = 0.75
-# Those of a globe valve.
-USUAL_XT, USUAL_FL = 0.7, 0.9
 SIZE_STEPS = (9 * INCH, 15 * INCH)
 # Darby's constants go with the nominal size, found here from schedule 40 bores, in inches.
 _BORES = np.array([0.269, 0.364, 0.493, 0.622, 0.824, 1.049, 1.61, 2.067, 4.026, 12.0])
@@ -168,7 +165,7 @@ def _resolve(given: FittingInput, method: FittingMethod) -> ResolvedFitting:
     if given.k is not None:
         return ResolvedFitting(label=f"K {given.k:g}", count=given.count, method="given", k=given.k)
     if given.type is None:
-        kv = given.kv or (given.cv or 0) * _KV_PER_CV
+        kv = given.kv or (given.cv or 0) * KV_PER_CV
         typed = {"Kv": given.kv, "Cv": given.cv, "xT": given.xt, "FL": given.fl}
         return ResolvedFitting(
             label=" ".join(f"{name} {value:g}" for name, value in typed.items() if value),
@@ -203,7 +200,7 @@ def _resolve(given: FittingInput, method: FittingMethod) -> ResolvedFitting:
 
 def is_smoother_than_steel(roughness: float) -> bool:
     """Perfectly smooth pipe has no fT of its own, and always takes steel's."""
-    return 0 < roughness < _SMOOTHEST_STEEL
+    return 0 < roughness < SMOOTHEST_STEEL
 
 
 def with_steel_ft(fittings: list[ResolvedFitting], roughness: float) -> list[ResolvedFitting]:
@@ -326,7 +323,7 @@ def nominal_inches(bore: ArrayLike) -> Array:
 def _summed_terms(fittings: Sequence[ResolvedFitting]) -> list[float]:
     k = per_area_squared = k1 = kd = 0.0
     own, steel = [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]
-    valve = math.inf, USUAL_XT, USUAL_FL
+    valve = math.inf, GLOBE_XT, GLOBE_FL
     for fitting in fittings:
         count = fitting.count
         k += count * fitting.k
@@ -339,7 +336,7 @@ def _summed_terms(fittings: Sequence[ResolvedFitting]) -> list[float]:
             sums[2] += count * n[-1]
         if fitting.flow_area_m2:
             per_area_squared += count / fitting.flow_area_m2**2
-            its = fitting.flow_area_m2, fitting.xt or USUAL_XT, fitting.fl or USUAL_FL
+            its = fitting.flow_area_m2, fitting.xt or GLOBE_XT, fitting.fl or GLOBE_FL
             valve = min(valve, its)
     return [k, *own, per_area_squared, k1, kd, *steel, *valve]
 
@@ -347,54 +344,3 @@ def _summed_terms(fittings: Sequence[ResolvedFitting]) -> list[float]:
 def full_lift_velocity(fitting: ResolvedFitting, density: float) -> float | None:
     """The line velocity from which a check valve is fully open."""
     return fitting.lift_constant / math.sqrt(density) if fitting.lift_constant else None
-
-
-_NOT_OPEN = Wording(
-    "check-valve-not-open",
-    "caution",
-    "{label}: it opens fully only above {needed:velocity.3} and the line runs at "
-    "{velocity:velocity.3}, so it may chatter and lose more than is calculated.",
-    "fittings",
-)
-_LAMINAR = Wording(
-    "fittings-in-laminar-flow",
-    "caution",
-    "Crane's K values are for turbulent flow and understate the loss in laminar flow; "
-    "the 3-K method allows for it.",
-    "fittings",
-)
-_ASSUMED = Wording("fitting-assumed", "note", "{words}", "fittings")
-_SMOOTH_PIPE = Wording(
-    "fittings-on-smooth-pipe",
-    "note",
-    "The pipe is smooth, so its fittings take fT from commercial steel ({roughness:diameter}).",
-    "fittings",
-)
-_OWN_FT = Wording(
-    "fittings-take-smooth-ft",
-    "caution",
-    "The fittings take fT from a pipe smoother than steel, which can halve the K of Crane's "
-    "tables. The fitting method 'crane-steel' takes steel's fT, as those tables do.",
-    "fitting_method",
-)
-
-
-def fitting_findings(
-    fittings: Sequence[ResolvedFitting], velocity: float, density: float, reynolds: float
-) -> list[Finding]:
-    findings = [
-        _NOT_OPEN(label=fitting.label, needed=needed, velocity=velocity)
-        for fitting in fittings
-        if (needed := full_lift_velocity(fitting, density)) and 0 < velocity < needed
-    ]
-    if 0 < reynolds <= LAMINAR_LIMIT and any(fitting.n for fitting in fittings):
-        findings.append(_LAMINAR())
-    return findings
-
-
-def fitting_notes(fittings: Sequence[ResolvedFitting], roughness: float) -> list[Finding]:
-    notes = [_ASSUMED(words=fitting.assumption) for fitting in fittings if fitting.assumption]
-    if roughness < _SMOOTHEST_STEEL and any(fitting.n for fitting in fittings):
-        takes_own = roughness and any(one.n and not one.steel_ft for one in fittings)
-        notes.append(_OWN_FT() if takes_own else _SMOOTH_PIPE(roughness=STEEL_ROUGHNESS))
-    return notes

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from calcs.findings import Finding, Wording
 from calcs.fluid.resolve import ResolvedFluid
 from calcs.hydraulics.ducts import CrossSection
-from calcs.hydraulics.fittings import FittingSums, ResolvedFitting, fitting_findings
+from calcs.hydraulics.fitting_findings import fitting_findings
+from calcs.hydraulics.fittings import FittingSums, ResolvedFitting
 from calcs.hydraulics.friction import (
     LAMINAR_LIMIT,
     Array,
@@ -64,7 +65,7 @@ class Pipe:
     correlation: Correlation = "colebrook"
     fixed_friction: float | None = None
     # What a choked valve takes beyond the drop at which it chokes.
-    spill: Array | float = 0.0
+    valve_excess_drop: Array | float = 0.0
 
     @cached_property
     def has_valve(self) -> bool:

@@ -1,6 +1,6 @@
 """The Darcy friction factor, over arrays, with continuous value and slope at every flow.
 
-Every figure here is a pure number. docs/methods.md lists the sources; the ranges are second-hand,
+Every figure here is a pure number. docs/sources.md lists the sources; the ranges are second-hand,
 from the documentation of the fluids library.
 """
 

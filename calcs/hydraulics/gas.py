@@ -13,7 +13,7 @@ from calcs.hydraulics.fittings import FittingSums, ResolvedFitting
 from calcs.hydraulics.flow import Cases, FlowModel, Mask, Pressures
 from calcs.hydraulics.friction import Array
 from calcs.hydraulics.isothermal import GasDrop, change_of_bore, drop_from_inlet
-from calcs.hydraulics.throttling import Throttling, gas_valve, plain_k, spilt
+from calcs.hydraulics.throttling import Throttling, gas_valve, plain_k, total_drop
 from calcs.hydraulics.working import resistance_steps
 from calcs.report.blocks import Step
 from calcs.report.figures import figure
@@ -53,7 +53,7 @@ class GasFlow(FlowModel):
         cases, flux, exponent = self.cases, self.mass_flux, self.cases.more["exponent"]
         pressure, density = cases.pressure, cases.density
         valve = gas_valve(sums, self.mass_flow, pressure, density, exponent)
-        left = 1 - spilt(valve, self.pipe.spill) / pressure
+        left = 1 - total_drop(valve, self.pipe.valve_excess_drop) / pressure
         speed, plain = flux**2 / (pressure * density), plain_k(sums, self.section.area)
         applies, stops = valve.weight > 0, ~(left > np.sqrt(speed))
         extra = np.maximum((1 - left**2) / speed + 2 * np.log(left) - plain, 0.0)

@@ -2,7 +2,7 @@
 
 G is the mass flux and N the resistance, f·L/D + ΣK. SI units, with pressures absolute. It takes
 p/ρ as constant, and holds to about Mach 0.3. The flow chokes where V² = p/ρ. Source: Crane
-(second-hand); the term for a rise is derived here. docs/methods.md lists the sources.
+(second-hand); the term for a rise is derived here. docs/sources.md lists the sources.
 """
 
 from typing import NamedTuple

@@ -11,7 +11,7 @@ from calcs.fluid.resolve import ResolvedFluid
 from calcs.hydraulics.fittings import FittingSums, ResolvedFitting
 from calcs.hydraulics.flow import FlowModel, Passage, Pressures
 from calcs.hydraulics.gas import mach_findings
-from calcs.hydraulics.throttling import Throttling, liquid_valve, plain_k, spilt, vena_pressure
+from calcs.hydraulics.throttling import Throttling, liquid_valve, plain_k, total_drop, vena_pressure
 from calcs.hydraulics.working import newtonian_steps, resistance_steps
 from calcs.report.blocks import Step
 from calcs.report.figures import figure
@@ -74,22 +74,22 @@ class LiquidFlow(FlowModel):
         return True
 
     def _throttle(self, sums: FittingSums) -> Throttling:
-        cases, head = self.cases, self.velocity_pressure
+        cases, velocity_pressure = self.cases, self.velocity_pressure
         above = cases.pressure - cases.more.get("vena_pressure", np.nan)
         plain = plain_k(sums, self.section.area)
-        rest = (self.pipe_k + self.listed_k - plain) * head + self.elevation
+        rest = (self.pipe_k + self.listed_k - plain) * velocity_pressure + self.elevation
         best, worst = (
             liquid_valve(sums, self.mass_flow, cases.density, above - ahead)
             for ahead in (np.minimum(rest, 0.0), np.maximum(rest, 0.0))
         )
-        extra, share = spilt(best, self.pipe.spill) - best.drop, best.share
+        extra, share = total_drop(best, self.pipe.valve_excess_drop) - best.drop, best.share
         # From a known outlet, a choked valve takes whatever inlet pressure passes the flow.
         is_back = cases.more.get("at_outlet", np.zeros(())) > 0
         short = best.drop / sums.valve_fl**2 - best.drop - above - np.maximum(rest, 0.0)
         is_short = (short > 0) & (best.drop > 0)
         extra = np.where(is_back, np.where(is_short, short, 0.0), extra)
         return Throttling(
-            extra_k=np.where(extra > 0, extra / head, 0.0),
+            extra_k=np.where(extra > 0, extra / velocity_pressure, 0.0),
             share=np.where(is_back, is_short, share),
             share_if_moved=np.where(is_back, 0.0, worst.share),
         )

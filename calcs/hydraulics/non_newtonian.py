@@ -9,7 +9,7 @@ import numpy as np
 from calcs.findings import Finding, Wording
 from calcs.fluid.resolve import ResolvedFluid
 from calcs.hydraulics import rheology
-from calcs.hydraulics.fittings import fitting_findings
+from calcs.hydraulics.fitting_findings import fitting_findings
 from calcs.hydraulics.flow import Outcome, Passage
 from calcs.hydraulics.friction import Array, friction_factor
 from calcs.hydraulics.slurry import Others, SlurryFlow, solids_findings

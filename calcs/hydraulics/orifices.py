@@ -19,6 +19,9 @@ Taps = Literal["flange", "corner", "d-and-d/2"]
 
 # The fit for C soars in slow flow, as no real plate's does, so below this it is held.
 HELD_REYNOLDS = 2500.0
+# The range of the equations, in which `least_reynolds` has a part too.
+BETA_RANGE, PIPE_RANGE = (0.1, 0.75), (0.05, 1.0)
+LEAST_BORE, LEAST_PRESSURE_RATIO = 0.0125, 0.8
 # Nothing is solved beyond these. A gas at a greater Δp/p1 is near the speed of sound.
 SMALLEST_BETA, LARGEST_BETA, LARGEST_DROP_RATIO = 0.01, 0.9, 0.5
 
@@ -37,6 +40,7 @@ def pipe_reynolds(mass_flow: Floats, diameter: Floats, viscosity: Floats) -> Arr
 
 
 def least_reynolds(beta: Floats, diameter: Floats, taps: Taps) -> Array:
+    """The larger of 5000 and 16000·β², or with flange taps 170·β²·D with D in mm."""
     per_beta_squared = np.multiply(170_000, diameter) if taps == "flange" else 16_000
     return np.maximum(5000.0, np.square(beta) * per_beta_squared)
 

@@ -22,12 +22,15 @@ def power_law_reynolds(
 
 
 def power_law_transition(index: Array) -> Array:
+    """The Reynolds number at which laminar flow ends: 2100 + 875·(1 − n)."""
     return 2100 + 875 * (1 - index)
 
 
 def power_law_friction(reynolds: Array, index: Array, laminar_constant: float = 64.0) -> Array:
     """Darby, Mun and Boger's blend of the laminar, transitional and turbulent factors.
 
+    fT = 4·0.0682/(√n·Re^(1/(1.87 + 2.39n))) and fX = 4·1.79e−4·exp(−5.24n)·Re^(0.414 + 0.757n) join
+    as (fT⁻⁸ + fX⁻⁸)^(−1/8). The switch to that from 64/Re is from memory, and unconfirmed.
     For n of 0.4 to 1 and Re of 10⁴ to 10⁵ it is 0.85 to 1.03 of Dodge and Metzner's.
     """
     re = np.maximum(reynolds, 1e-200)

@@ -22,8 +22,6 @@ PLAIN_SHARE = 0.4
 _WHOLLY_BY_EQUATION = 0.55
 AT_LIMIT = 1 - 1e-9
 USUAL_EXPONENT = 1.3
-# Water's is the highest in common use, and so gives the earliest choking.
-_CRITICAL_PRESSURE = 22.064e6
 
 VALVE_CHOKES = Wording(
     "fitting-chokes",
@@ -88,17 +86,18 @@ def vena_pressure(fluid: ResolvedFluid) -> float | None:
     """FF·pv, of a liquid."""
     if fluid.phase != "liquid":
         return None
-    boiling = min(fluid.vapour_pressure_pa or 0.0, _CRITICAL_PRESSURE)
-    return boiling * (0.96 - 0.28 * (boiling / _CRITICAL_PRESSURE) ** 0.5)
+    critical = valves.WATER_CRITICAL_PRESSURE
+    boiling = min(fluid.vapour_pressure_pa or 0.0, critical)
+    return boiling * float(valves.critical_ratio_factor(boiling, critical))
 
 
 def plain_k(sums: FittingSums, area: Array) -> Array:
     return (area / sums.valve_area) ** 2
 
 
-def spilt(valve: Valve, spill: Array | float) -> Array:
+def total_drop(valve: Valve, excess_drop: Array | float) -> Array:
     """The valve's drop, with what more it takes once it is choked."""
-    return valve.drop + spill * (valve.share >= AT_LIMIT)
+    return valve.drop + np.where(valve.share >= AT_LIMIT, excess_drop, 0.0)
 
 
 def liquid_valve(sums: FittingSums, mass_flow: Array, density: Array, to_vena: Array) -> Valve:

@@ -48,15 +48,15 @@ def static_pressure_drop(line: Line) -> float:
 # Searches try absurd flows; a gas chokes at those, and what overflows is then ignored.
 @np.errstate(all="ignore")
 def balance(
-    line: Line, flow: ArrayLike, diameter: ArrayLike = math.nan, spill: Array | None = None
+    line: Line, flow: ArrayLike, diameter: ArrayLike = math.nan, excess_drop: Array | None = None
 ) -> Balance:
     """`flow` is the volume in the fluid's own state, and `diameter` that of the open segments.
 
-    `spill` takes the place of the line's `valve_spill_pa`.
+    `excess_drop` takes the place of the line's `valve_excess_drop_pa`.
     """
-    spilt = line.valve_spill_pa if spill is None else spill
+    excess = line.valve_excess_drop_pa if excess_drop is None else excess_drop
     flow, diameter, _ = np.broadcast_arrays(
-        np.asarray(flow, float), np.asarray(diameter, float), spilt
+        np.asarray(flow, float), np.asarray(diameter, float), excess
     )
     model = flow_model(line.fluid)
     cases = Cases.of(model, [line.fluid], [0.0]).take((0, 0)).at_flow(flow)
@@ -76,7 +76,7 @@ def balance(
         change, entry_chokes = model.change_of_speed(cases, flux, new_flux)
         cases, flux = model.downstream(cases, change), new_flux
         one_duct = cases.at_flow(cases.flow / segment.parallel)
-        run = one_duct.through(_pipe(line, segment, spilt), section)
+        run = one_duct.through(_pipe(line, segment, excess), section)
         speeding, largest_change = speeding + change, np.maximum(largest_change, np.abs(change))
         start, lost = lost + speeding, lost + run.pressure_drop
         segments.append(SegmentBalance(run, start, lost + speeding))
@@ -109,7 +109,7 @@ def _from_outlet(
     return Balance(gained, choked, segments[::-1])
 
 
-def _pipe(line: Line, segment: Segment, spill: Array | float = 0.0) -> Pipe:
+def _pipe(line: Line, segment: Segment, excess_drop: Array | float = 0.0) -> Pipe:
     length, rise, roughness = np.array([segment.length_m, segment.rise_m, segment.roughness_m])
     fittings = FittingSums.of(segment.fittings)
-    return Pipe(length, rise, roughness, fittings, line.friction, line.friction_factor, spill)
+    return Pipe(length, rise, roughness, fittings, line.friction, line.friction_factor, excess_drop)

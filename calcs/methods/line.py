@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 from pydantic import Field
 
 from calcs.context import Context
-from calcs.errors import InputError
+from calcs.errors import InputError, errors_under
 from calcs.findings import WithFindings, Wording
 from calcs.fluid.mixture_input import LineFluidInput
 from calcs.fluid.real_gas import with_curve
@@ -23,7 +23,7 @@ from calcs.hydraulics.fittings import FittingMethod
 from calcs.hydraulics.friction import Correlation
 from calcs.hydraulics.real_gas.departure import needs_curve
 from calcs.marks import Words
-from calcs.methods.segment import Segment, SegmentInput, resolve_segment
+from calcs.methods.segment import Segment, SegmentInput, resolve_segment, share_rise
 from calcs.model import Model
 from calcs.units.fields import Elevation, PointPressure, PressureDifference
 from calcs.units.parse import Quantity, tidy
@@ -92,7 +92,7 @@ class Line(WithFindings):
     friction_factor: float | None
     sources: Words[dict[str, str]]
     # What a choked valve takes beyond the drop at which it chokes. It is worked out, not stored.
-    valve_spill_pa: float = Field(0.0, exclude=True)
+    valve_excess_drop_pa: float = Field(0.0, exclude=True)
     # A kind that sets the pressures around the line itself only warns of a choked valve.
     valves_limit_flow: ClassVar[bool] = True
 
@@ -120,18 +120,14 @@ def resolve_line(
     given: PipeworkInput, context: Context, *, sizing: bool = False, at_outlet: bool = False
 ) -> dict[str, Any]:
     """The fields of a Line. One that is not a LineInput runs from a tank to a free jet."""
-    try:
+    with errors_under("fluid"):
         fluid = resolve_line_fluid(given.fluid, context, at_outlet=at_outlet)
-    except InputError as error:
-        raise error.under("fluid") from None
     segments = []
     for index, (segment, rise) in enumerate(zip(given.segments, _rises(given), strict=True)):
-        try:
+        with errors_under(f"segments.{index}"):
             segments.append(
                 resolve_segment(segment, index + 1, rise, given.fitting_method, context)
             )
-        except InputError as error:
-            raise error.under(f"segments.{index}") from None
     _check_open_segments(segments, sizing)
     friction, source = given.friction, TYPED
     if friction is None:
@@ -190,19 +186,11 @@ def require_liquid(line: dict[str, Any], why: str) -> None:
 
 
 def _rises(given: PipeworkInput) -> list[float]:
-    """What is left of the line's rise goes, by length, to the segments that state none."""
     stated = math.fsum(segment.rise or 0.0 for segment in given.segments)
-    left = 0.0 if given.rise is None else given.rise - stated
-    lengths = [segment.length for segment in given.segments if segment.rise is None]
-    if not lengths and abs(left) > 1e-3:
+    total = stated if given.rise is None else given.rise
+    if all(segment.rise is not None for segment in given.segments) and abs(total - stated) > 1e-3:
         raise InputError.at("rise", _RISES_DIFFER.cause(stated=stated))
-    total = sum(lengths)
-    return [
-        tidy(left * (segment.length / total if total else 1 / len(lengths)))
-        if segment.rise is None
-        else segment.rise
-        for segment in given.segments
-    ]
+    return share_rise(total, given.segments)
 
 
 def _check_open_segments(segments: list[Segment], sizing: bool) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from calcs.context import Context
-from calcs.errors import InputError
+from calcs.errors import InputError, errors_under
 from calcs.findings import WithFindings, Wording, in_words
 from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.fluid.resolve import FluidInput, ResolvedFluid, resolve_fluid
@@ -113,10 +113,8 @@ def _resolve(given: QuickInput, context: Context) -> QuickCase:
     if (given.energy_price_per_kwh is None) != (given.one_inch_pipe_price is None):
         absent = "one_inch_pipe_price" if given.energy_price_per_kwh else "energy_price_per_kwh"
         raise InputError.at(absent, "is required, as Roy's equations take both prices")
-    try:
+    with errors_under("fluid"):
         fluid = resolve_fluid(given.fluid, context)
-    except InputError as error:
-        raise error.under("fluid") from None
     fields: dict[str, Any] = {"fluid": fluid, "sources": {}, "findings": []}
     resolve_flow(given.flow, fields)
     return QuickCase(
@@ -160,12 +158,12 @@ def _equations(case: QuickCase, flow: float) -> dict[str, _Equation]:
     """
     equations = _roy(case, flow)
     q, density = flow / FOOT**3, case.fluid.density_kg_m3 * FOOT**3 / POUND
-    for name, constants, power, symbol, value, exponent in (
+    for name, (usual, under_an_inch), power, symbol, value, exponent in (
         ("peters_viscous", (3.0, 3.6), 0.36, "μ", case.fluid.viscosity_pa_s * 1e3, 0.18),
         ("peters_turbulent", (3.9, 4.7), 0.45, "ρ", density, 0.13),
     ):
         product = q**power * value**exponent
-        constant = constants[constants[0] * product < 1]
+        constant = under_an_inch if usual * product < 1 else usual
         equations[name] = _Equation(
             constant * product * INCH,
             f"D = {constant}·q^{power}·{symbol}^{exponent}",

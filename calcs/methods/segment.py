@@ -1,5 +1,7 @@
 """One run of pipe or duct: as typed, and resolved to numbers."""
 
+import math
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -24,7 +26,7 @@ from calcs.marks import Words
 from calcs.model import Model
 from calcs.units.display import nps_label
 from calcs.units.fields import Diameter, Elevation, Length, Roughness
-from calcs.units.parse import QuantityError
+from calcs.units.parse import QuantityError, tidy
 from calcs.units.sizes import parse_size
 
 Shape = Literal["circle", "rectangle", "annulus"]
@@ -147,6 +149,17 @@ class Segment(WithFindings):
         if self.outer_diameter_m:
             return ducts.annulus(self.outer_diameter_m, self.inner_diameter_m)
         return ducts.circle(self.inner_diameter_m)
+
+
+def share_rise(total: float, segments: Sequence[SegmentInput]) -> list[float]:
+    """Each segment's rise. What is left of `total` goes, by length, to those that state none."""
+    left = total - math.fsum(segment.rise or 0.0 for segment in segments)
+    lengths = [segment.length for segment in segments if segment.rise is None]
+
+    def share(length: float) -> float:
+        return length / sum(lengths) if any(lengths) else 1 / len(lengths)
+
+    return [tidy(left * share(one.length)) if one.rise is None else one.rise for one in segments]
 
 
 def resolve_segment(

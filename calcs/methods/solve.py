@@ -149,10 +149,10 @@ def spend_in_valve(line: Line, flow: float, available: float) -> Line:
     left = available - float(found.pressure_drop)
     if found.valve_share < AT_LIMIT or left <= 0:
         return line
-    spill = first_change(
-        lambda spill: balance(line, flow, spill=spill).exceeds(available), 1e-9 * left, 2 * left
+    excess = first_change(
+        lambda drop: balance(line, flow, excess_drop=drop).exceeds(available), 1e-9 * left, 2 * left
     )
-    return line.model_copy(update={"valve_spill_pa": spill[0] if spill else 0.0})
+    return line.model_copy(update={"valve_excess_drop_pa": excess[0] if excess else 0.0})
 
 
 def smallest_open_bore(line: Line) -> float:
@@ -175,4 +175,5 @@ def solve_diameter(line: Line, flow: float, available: float) -> tuple[float, bo
         raise NoSolutionError("too-little-head", _NO_BORE.cause(largest=LARGEST_BORE))
     is_choking = bool(balance(line, flow, found[0]).choked)
     # A hair clear of the choking point, which rounding could otherwise put on its far side.
-    return found[1] * (1 + 1e-12 * is_choking), is_choking
+    diameter = found[1] * (1 + 1e-12) if is_choking else found[1]
+    return diameter, is_choking

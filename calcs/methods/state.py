@@ -7,7 +7,7 @@ import numpy as np
 
 from calcs.errors import NoSolutionError
 from calcs.findings import Finding, WithFindings, Wording, distinct
-from calcs.hydraulics.fittings import fitting_notes
+from calcs.hydraulics.fitting_findings import fitting_notes
 from calcs.hydraulics.flow import Outcome, Passage, Pressures
 from calcs.hydraulics.flow_figures import FlowFigures
 from calcs.hydraulics.flow_models import flow_model

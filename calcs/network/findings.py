@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from calcs.findings import Finding, Wording, distinct
-from calcs.hydraulics.fittings import fitting_findings, fitting_notes
+from calcs.hydraulics.fitting_findings import fitting_findings, fitting_notes
 from calcs.hydraulics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from calcs.network.arrays import PIPE, Network, Solution
 from calcs.network.build import exit_losses

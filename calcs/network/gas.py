@@ -9,15 +9,14 @@ is one of mass. A rise adds (ρ/ρ0)² times itself to a link's loss.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from calcs.fluid.gas_gravity import AIR_MOLAR_MASS
 from calcs.hydraulics.friction import Array
 from calcs.units.table import GAS_CONSTANT, GRAVITY
-
-_AIR_MOLAR_MASS = 0.0289647
 
 
 def outside_pressure(atmosphere: float, temperature: float, elevation: ArrayLike) -> Array:
     """Of still, dry air at one temperature, which is at `atmosphere` at zero elevation."""
-    scale_height = GAS_CONSTANT * temperature / (_AIR_MOLAR_MASS * GRAVITY)
+    scale_height = GAS_CONSTANT * temperature / (AIR_MOLAR_MASS * GRAVITY)
     return atmosphere * np.exp(-np.clip(np.divide(elevation, scale_height), -10, 10))
 
 

@@ -9,7 +9,12 @@ from pydantic import BeforeValidator, Field, model_validator
 from calcs.catalogue.definitions import Name, Nps, number_as_text
 from calcs.hydraulics.fittings import MOST_FITTINGS, FittingInput
 from calcs.hydraulics.orifices import LARGEST_BETA, SMALLEST_BETA, Taps
-from calcs.hydraulics.valves import USUAL_RANGEABILITY, Characteristic
+from calcs.hydraulics.valves import (
+    GLOBE_FL,
+    USUAL_RANGEABILITY,
+    WATER_CRITICAL_PRESSURE,
+    Characteristic,
+)
 from calcs.model import Model
 from calcs.network.arrays import Curve
 from calcs.network.solver.devices import power_curve
@@ -27,8 +32,7 @@ from calcs.units.parse import Quantity
 
 MOST_POINTS = 500
 # Typical of a globe valve.
-USUAL_FL, USUAL_XT = 0.9, 0.72
-WATER_CRITICAL_PRESSURE = 22.064e6
+USUAL_XT = 0.72
 
 
 def _visible(given: object) -> object:
@@ -254,7 +258,7 @@ class ControlValveLink(_Link):
     rangeability: float = Field(
         USUAL_RANGEABILITY, gt=1, le=1e4, description="Of an equal-percentage valve"
     )
-    fl: float = Field(USUAL_FL, ge=0.1, le=1, title="FL", description="For choking in a liquid")
+    fl: float = Field(GLOBE_FL, ge=0.1, le=1, title="FL", description="For choking in a liquid")
     xt: float = Field(USUAL_XT, ge=0.05, le=1, title="xT", description="For choking in a gas")
     critical_pressure: Annotated[float, Measured("absolute_pressure", "positive")] = Field(
         WATER_CRITICAL_PRESSURE, description="Of the liquid, for choking. Water's if left out."

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from calcs.context import Context
-from calcs.errors import CalculationError, InputError
+from calcs.errors import CalculationError, InputError, errors_under
 from calcs.findings import Finding
 from calcs.fluid.properties import MissingPropertiesError
 from calcs.fluid.recorded import COOLPROP
@@ -31,10 +31,8 @@ _VOLUME_AT_SUPPLY = ListWording(
 def network_fluid(network: NetworkInput, context: Context) -> tuple[ResolvedFluid, Isotherm | None]:
     """A gas that needs a pressure and has none takes the highest of the fixed pressures."""
     highest = highest_fixed_pressure(network, context)
-    try:
+    with errors_under("fluid"):
         fluid = _at_supply(network.fluid, highest, context)
-    except InputError as error:
-        raise error.under("fluid") from None
     if fluid.phase != "gas":
         return fluid, None
     density, pressure = fluid.density_kg_m3, fluid.pressure_pa

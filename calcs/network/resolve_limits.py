@@ -5,7 +5,6 @@ from typing import Any
 from calcs.basis import starting_basis
 from calcs.context import Context
 from calcs.errors import InputError
-from calcs.fluid.resolve import ResolvedFluid
 from calcs.hydraulics.fittings import nominal_inches
 from calcs.limits import Limits
 from calcs.model import unknown_name
@@ -43,11 +42,3 @@ def pipe_limits(limits: Limits, pipe: ResolvedLink) -> PipeLimits:
     for layer in (limits, *reversed(bands)):
         values |= {key: value for key, value in layer if key in _KEYS and value is not None}
     return values
-
-
-def usual_criteria(fluid: ResolvedFluid) -> str:
-    """The set of a line that names none."""
-    if fluid.phase == "liquid":
-        return "liquid"
-    name = (fluid.name or "").casefold()
-    return "steam" if name == "water" or "steam" in name.split() else "gas"

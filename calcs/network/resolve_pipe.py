@@ -15,8 +15,9 @@ from calcs.listed_lines import ListedPipe
 from calcs.network.inputs import NetworkInput
 from calcs.network.link_inputs import PipeLink
 from calcs.network.resolve_fluid import highest_fixed_pressure
-from calcs.network.resolve_limits import LimitFinder, pipe_limits, usual_criteria
+from calcs.network.resolve_limits import LimitFinder, pipe_limits
 from calcs.network.resolved import ResolvedLink
+from calcs.service_rules import usual_criteria
 from calcs.units.display import nps_label
 from calcs.units.parse import QuantityError, tidy
 

@@ -24,6 +24,7 @@ from calcs.fluid.resolve_slurry import NOT_COVERED
 from calcs.fluid.slurry import NO_SLURRY, TypedSlurry
 from calcs.limits import LIMITS, Limits
 from calcs.model import unknown_name
+from calcs.service_rules import usual_criteria
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.gravity import gravity_limits, runs_down_its_slope
 from calcs.sizing.reading import Cells
@@ -55,7 +56,7 @@ _CHANGE_LIMITS = frozenset([*_OWN_CRITERIA, "outlet_pressure", "upstream_pressur
 _PHASE_FIELDS = frozenset(TypedPhases._fields)
 _SLURRY_FIELDS = frozenset(TypedSlurry._fields)
 _OF_THE_FLUID = frozenset(FLUID_FIELDS) | _PHASE_FIELDS | _SLURRY_FIELDS
-# Wilson and others advise 20 to 30 % above the deposit velocity (second-hand).
+# 20 to 30 % above the deposit velocity is customary. No source for it was confirmed.
 _DEPOSIT_MARGIN = 1.25
 
 _CRITERIA_BY_PHASE = Wording(
@@ -212,7 +213,7 @@ class DutyResolver:
     def limits(self, draft: Draft, fluid: ResolvedFluid | None) -> Limits | None:
         cells, values = draft.cells, draft.cells.values
         named = values.get("criteria") or relief_criteria(values)
-        typed = named or _usual_criteria(fluid, values.get("phase"))
+        typed = named or usual_criteria(fluid, values.get("phase"))
         rule = self.rules.criteria_rule(cells, fluid, typed) if fluid and not named else None
         atmosphere, cause = self._basis.atmospheric_pressure, "phase"
         if fluid and not (named or rule):
@@ -317,14 +318,3 @@ def _is_let_down(values: Mapping[str, Any]) -> bool:
         and "vapour_fraction" not in values
         and values.get("phase") not in ("gas", "steam")
     )
-
-
-def _usual_criteria(fluid: ResolvedFluid | None, phase: str | None) -> str:
-    if fluid is None or fluid.phase == "liquid":
-        return "liquid"
-    if fluid.phase == "two-phase":
-        return (
-            "condensate" if fluid.mixture and fluid.mixture.upstream_density_kg_m3 else "two-phase"
-        )
-    name = (fluid.name or "").casefold()
-    return "steam" if phase == "steam" or name == "water" or "steam" in name.split() else "gas"

@@ -20,12 +20,12 @@ from calcs.fluid.resolve import (
     volume_flow,
 )
 from calcs.fluid.resolve_mixture import resolve_line_fluid
+from calcs.hydraulics.fitting_findings import fitting_notes
 from calcs.hydraulics.fittings import (
     MOST_FITTINGS,
     STEEL_ROUGHNESS,
     FittingInput,
     FittingMethod,
-    fitting_notes,
     resolve_fittings,
 )
 from calcs.hydraulics.flow_figures import FlowFigures

@@ -55,11 +55,13 @@ def _may_need_curve(line: ResolvedLine, duty: Duty) -> bool:
         return False
     if line.adopted_nps or limits.bands or not (fastest := limits.max_velocity_m_s):
         return True
-    bore, head = math.sqrt(4 * duty.flow / (math.pi * fastest)), density * fastest**2 / 2
-    gradient = min(_HIGH_FRICTION / bore * head, limits.max_gradient_pa_m or math.inf)
+    bore = math.sqrt(4 * duty.flow / (math.pi * fastest))
+    velocity_pressure = density * fastest**2 / 2
+    gradient = min(_HIGH_FRICTION / bore * velocity_pressure, limits.max_gradient_pa_m or math.inf)
     drop = gradient * (line.friction_length_m or 0.0) + density * GRAVITY * abs(line.rise_m)
     if line.fittings:
-        drop += head * float(FittingSums.of(line.fittings).total(bore, line.roughness_m, 4000))
+        k = float(FittingSums.of(line.fittings).total(bore, line.roughness_m, 4000))
+        drop += k * velocity_pressure
     return needs_curve(duty.fluid, drop)
 
 

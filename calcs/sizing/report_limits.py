@@ -100,14 +100,15 @@ class LimitChecks:
             return []
         size = f"NPS {nps_label(line.stock.nps[at])}"
         columns = [Column("Limit", numeric=False), Column("Allowed"), Column(f"At {size}")]
-        columns += [Column("Tightest case", numeric=False)] * line.has_cases
+        if line.has_cases:
+            columns.append(Column("Tightest case", numeric=False))
         columns.append(Column("Result", numeric=False))
         rows = [
             [
                 sentence(check.limit.label),
                 _limit_text(check.limit, check.allowed, self.display),
                 _limit_text(check.limit, check.value, self.display),
-                *[check.case] * line.has_cases,
+                *([check.case] if line.has_cases else []),
                 "Fails" if check.fails else "Passes",
             ]
             for check in checks

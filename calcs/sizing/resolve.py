@@ -13,7 +13,8 @@ from calcs.economics.prices import Prices
 from calcs.errors import InputError, Problem
 from calcs.findings import Finding, Wording
 from calcs.fluid.resolve import TYPED, ResolvedFluid
-from calcs.hydraulics.fittings import fitting_notes, with_steel_ft
+from calcs.hydraulics.fitting_findings import fitting_notes
+from calcs.hydraulics.fittings import with_steel_ft
 from calcs.hydraulics.walls import rating_findings
 from calcs.sizing.cases import case_place
 from calcs.sizing.cautions import NO_CREDIT, PER_METRE

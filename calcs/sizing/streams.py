@@ -75,7 +75,9 @@ class Streams:
                 stream.name if stream else "", lacking=["stream", cause], blocks=True
             )
         # With no balance at all, the stream's number may be only a label on the line.
-        said = [SHARE_UNUSED()] * bool(share) + [_NOT_FOUND(cause=cause)] * bool(self._by_key)
+        said = [SHARE_UNUSED()] if share else []
+        if self._by_key:
+            said.append(_NOT_FOUND(cause=cause))
         return Inheritance(
             stream.name if stream else "",
             findings=[finding.as_json() for finding in said],

@@ -85,7 +85,7 @@ def _table(varied: StudyColumn, columns: list[StudyColumn], points: list[StudyPo
     for point in points:
         said = [point.failure] if point.failure else point.faults or point.warnings
         fresh = [words for words in said if words not in seen]
-        again = ["As above."] * (len(fresh) < len(said))
+        again = ["As above."] if len(fresh) < len(said) else []
         seen.update(fresh)
         verdict = "No answer: " if point.failure else "Impossible: " if point.faults else ""
         notes.append(verdict + " ".join(fresh + again))

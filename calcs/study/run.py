@@ -149,7 +149,7 @@ def _values(study: StudyInput, parameter: Parameter, start: float, stop: float) 
     if parameter.location[-1] == "nps":
         values = [nps for nps in _NOMINAL_SIZES if min(start, stop) <= nps <= max(start, stop)]
     # Rounding against the whole span keeps a zero between the ends from coming out as 1e-17.
-    noise = 1e-14 * abs(stop - start) * (study.spacing == "linear")
+    noise = 1e-14 * abs(stop - start) if study.spacing == "linear" else 0.0
     values = [round(value) if parameter.whole else tidy(value) for value in values]
     values = list(dict.fromkeys(value if abs(value) > noise else 0.0 for value in values))
     if len(values) < 2:

@@ -34,7 +34,7 @@ def test_it_follows_its_lines_and_prints_a_signed_data_sheet(team):
     team.sign(team.approver, record, "approved")
     pdf = team.engineer("GET", f"records/{record['id']}/sheet.pdf").getvalue()
     text = " ".join(page_texts(pdf))
-    for words in ("Pump data sheet", "NPSH available", "Heights are above the pump", "Holds"):
+    for words in ("Pump data sheet", "NPSH available", "Heights are above", "Within design"):
         assert words in text
 
     team.edit(line, remarks="Painted green")

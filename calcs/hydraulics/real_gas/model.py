@@ -193,7 +193,7 @@ class RealGasFlow(FlowModel):
     def _throttle(self, sums: FittingSums) -> Throttling:
         path, start, sense = self.path, self._start, self._sense
         valve = self._valve(sums, path.pressure_at(start), start)
-        drop = throttling.spilt(valve, self.pipe.spill)
+        drop = throttling.total_drop(valve, self.pipe.valve_excess_drop)
         change, found = path.after(start, sense * drop)
         plain = throttling.plain_k(sums, self.section.area)
         extra = 2 * sense * path.driving(start, change) / self.mass_flux**2 - plain
@@ -323,8 +323,10 @@ class GasFromOutlet(RealGasFlow):
 
     @classmethod
     def pipe_findings(cls, fluid: ResolvedFluid, passage: Passage) -> list[Finding]:
-        has_exit = any(fitting.type == "exit" for fitting in passage.fittings)
-        return super().pipe_findings(fluid, passage) + [findings.EXIT_COUNTED()] * has_exit
+        found = super().pipe_findings(fluid, passage)
+        if any(fitting.type == "exit" for fitting in passage.fittings):
+            found.append(findings.EXIT_COUNTED())
+        return found
 
     @staticmethod
     def upstream(cases: Cases, drop: Array) -> Cases:

@@ -93,15 +93,16 @@ def profile_blocks(flow: "RealGasFlow", display: Display) -> list[Block]:
     }
     figures = {key: values for key, values in figures.items() if np.isfinite(values[0])}
     columns = [Column(label, display.unit(measure)) for label, measure in figures]
-    has_mach = bool(np.isfinite(mach[0]))
+    ends = {"Inlet": 0, "Just inside the outlet": -1}
     rows = [
         [name, *(display.number(values[at], measure) for (_, measure), values in figures.items())]
-        + [significant(mach[at], 3)] * has_mach
-        for name, at in (("Inlet", 0), ("Just inside the outlet", -1))
+        for name, at in ends.items()
     ]
-    blocks: list[Block] = [
-        Table([Column("Place", numeric=False), *columns, *[Column("Mach")] * has_mach], rows)
-    ]
+    if np.isfinite(mach[0]):
+        columns.append(Column("Mach"))
+        for row, at in zip(rows, ends.values(), strict=True):
+            row.append(significant(mach[at], 3))
+    blocks: list[Block] = [Table([Column("Place", numeric=False), *columns], rows)]
     if length := flow.pipe.length.item():
         x = shown(_SHARES * length, "length", display)
         across = axis("Distance from the inlet", "length", display)

@@ -148,7 +148,11 @@ class TwoPhaseFlow(FlowModel):
         """The inlet's and the outlet's, along the last axis. Both are the known one if choked."""
         known, drop = _known_pressure(self.cases), np.where(self.choked, 0.0, self.pressure_drop)
         is_back = self.cases.more["direction"] > 0
-        return np.stack([known + drop * is_back, known - drop * ~is_back], axis=-1)
+        inlet, outlet = (
+            np.where(is_back, known + drop, known),
+            np.where(is_back, known, known - drop),
+        )
+        return np.stack([inlet, outlet], axis=-1)
 
     @cached_property
     def ends(self) -> Phases:

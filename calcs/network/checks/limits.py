@@ -7,14 +7,11 @@ import numpy as np
 
 from calcs.findings import Finding
 from calcs.hydraulics.friction import LAMINAR_LIMIT
+from calcs.limits import erosional_velocity
 from calcs.network.arrays import Floats
 from calcs.network.checks.solved import Solved
 from calcs.network.naming import ListWording
 from calcs.network.results import density_ratios
-from calcs.units.table import FOOT, POUND
-
-# API RP 14E's C is in ft/s and lb/ft³.
-_EROSIONAL = FOOT * (POUND / FOOT**3) ** 0.5
 
 _OVER = ListWording(
     "over-limit",
@@ -75,7 +72,7 @@ def _criteria(solved: Solved) -> Iterator[Finding]:
     )
     gradient = solved.column("gradient_pa_m") * margin
     gradient *= np.where(solved.column("reynolds") * margin > LAMINAR_LIMIT, margin, 1.0)
-    erosional = limit("erosional_c") * _EROSIONAL / np.sqrt(density)
+    erosional = erosional_velocity(limit("erosional_c"), density)
     for what, measure, value, bound in (
         ("velocity", "velocity", speed, np.fmin(limit("max_velocity_m_s"), erosional)),
         ("friction gradient", "gradient", gradient, limit("max_gradient_pa_m")),

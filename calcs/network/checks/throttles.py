@@ -73,12 +73,13 @@ def _is_in_range(solved: Solved, link: int) -> bool:
         solved.links[network.link_ids[link]]["differential_pa"]
         / solved.absolute[solved.inlet[link]]
     )
+    (least_beta, most_beta), (narrowest, widest) = orifices.BETA_RANGE, orifices.PIPE_RANGE
     return bool(
-        0.05 <= bore <= 1
-        and 0.1 <= beta <= 0.75
-        and beta * bore >= 0.0125
+        narrowest <= bore <= widest
+        and least_beta <= beta <= most_beta
+        and beta * bore >= orifices.LEAST_BORE
         and reynolds >= orifices.least_reynolds(beta, bore, taps)
-        and not (network.gas and share > 0.2)
+        and not (network.gas and 1 - share < orifices.LEAST_PRESSURE_RATIO)
     )
 
 
