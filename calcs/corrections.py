@@ -171,6 +171,11 @@ CORRECTIONS: list[Correction] = [
 ]
 
 
+def method_version(kind: str) -> int:
+    """Today's. It is found without loading the kind, and with it perhaps SciPy."""
+    return 1 + len(corrections_since(kind, 1))
+
+
 def corrections_since(kind: str, method_version: int) -> list[Correction]:
     """Those that a record of this kind and method version was made without."""
     return [one for one in CORRECTIONS if kind in one.kinds][max(method_version - 1, 0) :]

@@ -7,11 +7,11 @@ import time
 from django.db import Error, close_old_connections, connection
 
 from calcs.fluid.coolprop import find_coolprop_name
+from calcs.kinds import KIND_NAMES, LINE_SIZING, get_kind
 from pipesizer.diskspace import note_if_disk_full
 from pipesizer.jobs.celery import TASK, new_app
 from pipesizer.jobs.run import run_next_chunk
 from pipesizer.jobs.sweep import release
-from pipesizer.records.models import Calculation
 
 logger = logging.getLogger(__name__)
 
@@ -42,8 +42,9 @@ def run_worker(name: str, queue: str) -> None:
 
 def warm_up(*, fluid_library: bool = True) -> None:
     """Load what the first calculation would otherwise wait seconds for."""
-    # Building this filter imports every kind.
-    Calculation.objects.needing_work()
+    # The other kinds bring SciPy, whose memory a worker that only sizes lines can do without.
+    for kind in KIND_NAMES if fluid_library else [LINE_SIZING]:
+        get_kind(kind)
     if fluid_library:
         find_coolprop_name("water")
     # Work makes many small objects and few cycles; the default of 700 spends a fifth on looking.

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
 
+from calcs.corrections import method_version
 from calcs.fingerprint import Fingerprint
 from calcs.kinds import KIND_NAMES, get_kind
 from pipesizer.bulk import QuickJson, QuickLoad
@@ -30,7 +31,7 @@ class Status(models.TextChoices):
 
 def _outdated(prefix: str = "") -> Q:
     """No revision was made from the present input by the present method."""
-    versions = {name: get_kind(name).method_version for name in KIND_NAMES}
+    versions = {name: method_version(name) for name in KIND_NAMES}
     same_method = Q()
     # By version, since every page builds this for its inbox count.
     for version in sorted(set(versions.values())):
