@@ -14,6 +14,8 @@ from calcs.limits import LIMITS, Limits, Mode, SizeBand
 from calcs.model import Model
 from calcs.units.fields import Measured
 
+# A pressure typed at a band's edge has been to absolute and back.
+_EDGE_PA = 1e-3
 _EXAMPLE = "An example to edit, for"
 STARTING_CRITERIA: dict[str, dict[str, Any]] = {
     "liquid": {
@@ -233,6 +235,12 @@ class CriteriaSet(_SetFields):
     def varies_with_pressure(self) -> bool:
         return any(band.up_to_pressure is not None for band in self.bands)
 
+    def band_top(self, gauge: float) -> float:
+        """The highest pressure with the same limits, so that lines in one band can share them."""
+        edges = (band.up_to_pressure for band in self.bands)
+        tops = (edge + _EDGE_PA for edge in edges if edge is not None)
+        return min((top for top in tops if gauge <= top), default=math.inf)
+
     def limits(
         self, name: str, gauge: float | None, overrides: Mapping[str, Any] = MappingProxyType({})
     ) -> Limits:
@@ -260,5 +268,4 @@ class CriteriaSet(_SetFields):
 def _fits(band: Band, gauge: float | None) -> bool:
     if band.up_to_pressure is None:
         return True
-    # A pressure typed at the band's edge has been to absolute and back.
-    return gauge is not None and gauge <= band.up_to_pressure + 1e-3
+    return gauge is not None and gauge <= band.up_to_pressure + _EDGE_PA

@@ -8,7 +8,7 @@ import orjson
 
 from calcs.findings import Finding
 from calcs.marks import NOT_COMPARED, NOT_SHOWN, Mark, shape_of, values_at
-from calcs.model import Model, SharedModel
+from calcs.model import Model, SharedModel, shared_fields
 
 _MOST_WRITTEN = 1024
 # By id. Holding the instance keeps another from taking that id.
@@ -45,12 +45,7 @@ def _paths(model: type[Model]) -> _Paths:
     shape = shape_of(model)
     priced = tuple(name for name, member in shape.fields.items() if member.mark == Mark.PRICES)
     left_out = shape.paths_to(*NOT_COMPARED)
-    shared = tuple(
-        name
-        for name, field in model.model_fields.items()
-        if field.annotation in SharedModel.__subclasses__()
-        if field.is_required() and left_out.get(name) is not True
-    )
+    shared = tuple(name for name in shared_fields(model) if left_out.get(name) is not True)
     return _Paths(
         words=shape.paths_to(*NOT_SHOWN),
         left_out=left_out | dict.fromkeys(shared, True),

@@ -9,10 +9,10 @@ import orjson
 
 from calcs.basis import read_basis
 from calcs.context import Context
-from calcs.corrections import Recorded, corrections_since
+from calcs.corrections import Recorded, method_version
 from calcs.errors import CalculationError, InputError
 from calcs.findings import summary_findings, word_error, word_result, word_summary, worded_model
-from calcs.model import Model, validate
+from calcs.model import Model, validate, with_shared_parts
 from calcs.replay import Mismatch
 from calcs.report.blocks import Report, Section
 from calcs.units.display import Display
@@ -76,7 +76,7 @@ class Kind(Generic[InputT, ResolvedT, ResultT]):
 
     @property
     def method_version(self) -> int:
-        return 1 + len(corrections_since(self.name, 1))
+        return method_version(self.name)
 
     @property
     def shape(self) -> int:
@@ -92,7 +92,8 @@ class Kind(Generic[InputT, ResolvedT, ResultT]):
         for upgrade in self.upgrades[shape - 1 :]:
             upgrade(resolved, result)
         model = next((one for key, one in self.variants.items() if key in resolved), self.resolved)
-        return Recorded(record["input"], validate(model, resolved), validate(self.result, result))
+        resolved = validate(model, with_shared_parts(model, resolved))
+        return Recorded(record["input"], resolved, validate(self.result, result))
 
     def illustrated_report(
         self, given: Mapping[str, Any], resolved: ResolvedT, result: ResultT, display: Display

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from functools import cache, lru_cache
 from typing import Any, TypeVar
 
+import orjson
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
@@ -45,6 +47,32 @@ def validate(model: type[ModelT], data: object) -> ModelT:
         raise InputError(_problem(details, data) for details in error.errors()) from None
     except UnicodeEncodeError:
         raise InputError.at("", "holds text that is not valid Unicode") from None
+
+
+@cache
+def shared_fields(model: type[Model]) -> dict[str, type[SharedModel]]:
+    return {
+        name: field.annotation
+        for name, field in model.model_fields.items()
+        if field.annotation in SharedModel.__subclasses__() and field.is_required()
+    }
+
+
+def with_shared_parts(model: type[Model], stored: Any) -> Any:
+    """Stored JSON to `validate`, with one instance of each part that other records have too."""
+    try:
+        return stored | {
+            name: _shared_part(part, orjson.dumps(stored[name]))
+            for name, part in shared_fields(model).items()
+        }
+    except (LookupError, TypeError, ValidationError):
+        # Validating the whole will say what is wrong, and where.
+        return stored
+
+
+@lru_cache(maxsize=512)
+def _shared_part(model: type[SharedModel], text: bytes) -> SharedModel:
+    return model.model_validate(orjson.loads(text))
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> str:

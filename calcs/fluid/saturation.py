@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from functools import cache, lru_cache
+from threading import get_ident
 from typing import Any
 
 from calcs.errors import InputError
@@ -19,6 +21,14 @@ _CANNOT_BOIL = Wording(
 )
 
 
+@lru_cache(maxsize=64)
+def _state(coolprop_name: str, thread: int) -> Any:
+    """A state is slow to make, and is not safe across threads."""
+    from CoolProp import CoolProp
+
+    return CoolProp.AbstractState("HEOS", coolprop_name)
+
+
 class BoilingFluid:
     """Properties are keyed as they are typed. One that CoolProp lacks is left out."""
 
@@ -26,13 +36,14 @@ class BoilingFluid:
         from CoolProp import CoolProp
 
         self._library: Any = CoolProp
-        self._state = state = CoolProp.AbstractState("HEOS", coolprop_name)
+        self._state = state = _state(coolprop_name, get_ident())
         self.label = label
         self.lowest_pressure: float = state.p_triple()
         self.highest_pressure: float = _NEAR_CRITICAL * state.p_critical()
         self.temperatures: tuple[float, float] = state.Tmin(), state.T_critical()
 
     @staticmethod
+    @cache
     def is_pure(coolprop_name: str) -> bool:
         """Air and the blended refrigerants boil over a range, in changing proportions."""
         from CoolProp import CoolProp
@@ -70,8 +81,10 @@ class BoilingFluid:
         else:
             if pressure < self.highest_pressure:
                 state.specify_phase(self._library.iphase_liquid)
-            state.update(self._library.PT_INPUTS, pressure, temperature)
-            state.unspecify_phase()
+            try:
+                state.update(self._library.PT_INPUTS, pressure, temperature)
+            finally:
+                state.unspecify_phase()
         return float(state.hmass()), float(state.rhomass())
 
     def bubble_pressure(self, enthalpy: float) -> float:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from calcs.catalogue.definitions import number_as_text
@@ -42,6 +43,12 @@ def read_cases(text: str) -> list[TypedCase]:
     """Raises InputError for text that is no list of cases."""
     if not text.strip() or placeholder(text.strip()):
         return []
+    return [dict(case) for case in _parsed(text)]
+
+
+@lru_cache(maxsize=1024)
+def _parsed(text: str) -> list[TypedCase]:
+    """A line's cases are read at several steps, and many lines have those of one stream."""
     if len(text) > (longest := LINE_FIELDS["cases"].longest):
         raise InputError.at("cases", f"is longer than {longest} characters")
     try:
@@ -102,6 +109,8 @@ def check_cases(fields: Mapping[str, str]) -> list[Problem]:
         cases = read_cases(fields.get("cases", ""))
     except InputError as error:
         return error.problems
+    if not cases:
+        return list(_range_problems(fields, cases))
     problems = [*_name_problems(fields, cases)]
     for number, case in enumerate(cases, start=1):
         name = case.get("name", str(number))[:_LONGEST_NAME]

@@ -247,7 +247,7 @@ class DutyResolver:
             if fluid.pressure_pa is None:
                 cells.findings.append(_BANDS_UNUSED(name=name))
             else:
-                gauge = fluid.pressure_pa - self._basis.atmospheric_pressure
+                gauge = criteria.band_top(fluid.pressure_pa - atmosphere)
         own = {} if _CHANGE_LIMITS.isdisjoint(values) else self._own_criteria(draft, fluid)
         if "npsh_required" in values:
             own |= self._npsh_limit(draft, fluid)

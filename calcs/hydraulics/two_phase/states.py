@@ -1,5 +1,6 @@
 """The phases at any pressure along a line, from what a resolved fluid holds."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -71,10 +72,12 @@ def flashing_phases(more: Columns, pressure: Array) -> Phases:
     depth = np.clip(np.nan_to_num(np.log(highest / pressure) / span), 0, 1) * (TABLE_ROWS - 1) ** 2
     row = np.minimum(np.sqrt(depth).astype(np.intp), TABLE_ROWS - 2)
     share = (depth - row**2) / (2 * row + 1)
+    # Where each case's row is in a column of all the cases, end to end.
+    cases = more["table"].shape[:-2]
+    at = row + TABLE_ROWS * np.arange(math.prod(cases)).reshape(*cases, 1)
 
     def between(column: Array) -> Array:
-        column = np.broadcast_to(column, (*row.shape[:-1], TABLE_ROWS))
-        above, below = (np.take_along_axis(column, at, axis=-1) for at in (row, row + 1))
+        above, below = column.take(at), column.take(at + 1)
         return above + share * (below - above)
 
     fraction, *others = map(between, np.moveaxis(more["table"], -2, 0))

@@ -9,6 +9,7 @@ from calcs.catalogue.pressure_design import LARGEST_ALLOWANCE_M
 from calcs.context import Context
 from calcs.errors import InputError
 from calcs.findings import Finding, Wording
+from calcs.fluid.resolve import ResolvedFluid
 from calcs.sizing.cases import read_cases
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.models import ResolvedLine
@@ -63,7 +64,10 @@ def line_conditions(
     """Operating conditions stay beside design ones, which may be wrong or may not cover a case."""
     assert context.basis is not None
     findings: list[Finding] = []
-    states = _operating_states(fields, values, line, context)
+    flowing = _flowing(line) if line else []
+    states = _typed_states(fields, values, context)
+    if line:
+        states |= _resolved_states(line, flowing, states)
     design_pressure = _absolute(values.get("design_pressure"), context)
     limits = _design_temperatures(fields, context.basis.ambient_temperature, findings)
     allowance = _allowance(values, findings)
@@ -95,7 +99,7 @@ def line_conditions(
             temperature = hottest
         if absolute is not None or own:
             each.append(Condition("operating", case, gauge(absolute), temperature, at_outlet))
-    each += _chilled(line) if line else []
+    each += _chilled(flowing)
     if _VACUUM.search(fields.get("design_pressure", "")) or any(
         (one.pressure or 0.0) < -1 for one in each
     ):
@@ -103,12 +107,18 @@ def line_conditions(
     return Conditions(tuple(each), allowance, tuple(gaps)), findings
 
 
-def _chilled(line: ResolvedLine) -> list[Condition]:
+def _flowing(line: ResolvedLine) -> list[tuple[str, ResolvedFluid]]:
+    """Each case that flows, with its fluid. The line's own comes first, and may have no name."""
+    others = [(case.name, case.fluid or line.fluid) for case in line.cases if case.flow_m3_s]
+    return [(line.case_name or "", line.fluid), *others]
+
+
+def _chilled(flowing: list[tuple[str, ResolvedFluid]]) -> list[Condition]:
     """A liquid that flashes falls to its boiling point, which may be too cold for the material."""
     flashed = [
-        (temperature, duty.name if position or line.case_name else "")
-        for position, duty in enumerate(line.duties())
-        if duty.fluid.mixture and (temperature := duty.fluid.mixture.flashed_temperature_k)
+        (temperature, name)
+        for name, fluid in flowing
+        if fluid.mixture and (temperature := fluid.mixture.flashed_temperature_k)
     ]
     temperature, case = min(flashed, default=(_FREEZING_K, ""))
     return [Condition("operating", case, None, temperature)] if temperature < _FREEZING_K else []
@@ -125,11 +135,8 @@ def _absolute(pressure: Any, context: Context) -> float | None:
     return None
 
 
-def _operating_states(
-    fields: Mapping[str, str],
-    values: Mapping[str, Any],
-    line: ResolvedLine | None,
-    context: Context,
+def _typed_states(
+    fields: Mapping[str, str], values: Mapping[str, Any], context: Context
 ) -> dict[str, _State]:
     """By case. One with no flow counts too, since a shut-in line is at its highest pressure."""
 
@@ -145,14 +152,17 @@ def _operating_states(
                 own = read_cells(case, context.basis).values
                 if own.keys() & {"pressure", "temperature"}:
                     states[case["name"]] = typed({**values, **own})
-    if line is None:
-        return states
-    as_typed = dict(states)
-    for position, duty in enumerate(line.duties()):
-        fluid = duty.fluid
-        name = duty.name if position or line.case_name else ""
+    return states
+
+
+def _resolved_states(
+    line: ResolvedLine, flowing: list[tuple[str, ResolvedFluid]], as_typed: dict[str, _State]
+) -> dict[str, _State]:
+    states = {}
+    for position, (name, fluid) in enumerate(flowing):
         # Only a drop that raises the pressure tells apart the flows of one fluid.
-        if position == 0 or fluid != line.fluid or fluid.at_outlet or line.rise_m < 0:
+        is_other = fluid is not line.fluid and fluid != line.fluid
+        if position == 0 or is_other or fluid.at_outlet or line.rise_m < 0:
             given = as_typed.get(name, as_typed[""])
             temperature = max(fluid.temperature_k or 0.0, given.temperature or 0.0) or None
             absolute = fluid.pressure_pa or given.absolute

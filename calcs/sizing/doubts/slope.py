@@ -13,6 +13,8 @@ _FRACTION = Topic("slope-as-a-fraction", "A slope of {text} may be in inches to 
 
 
 def bare_slope(row: Row) -> Doubt | None:
+    if "slope" not in row.fields:
+        return None
     slope = abs(row.values.get("slope", 0.0))
     if re.fullmatch(r"1/(2|4|8|16)", text := row.text("slope")):
         texts = {"per-foot": f"{text} in/ft", "ratio": text.replace("/", ":")}
