@@ -2,6 +2,9 @@
 
 Threads therefore line up on a lock first. SQLite's own lock still decides between processes: one
 that serves requests asks for it every millisecond or two, and so gets in ahead of a patient one.
+
+Threads also share the interpreter, which makes a short write last several times as long while
+others run. So the others' reads give way to a write for its first moments.
 """
 
 import sqlite3
@@ -16,6 +19,7 @@ from django.db.backends.sqlite3 import base
 _WRITES = ("BEGIN IMMEDIATE", "INSERT", "UPDATE", "DELETE")
 # SQLite sleeps 1 ms, then 2 ms, and then ever longer, up to 100 ms.
 _EAGER_MILLISECONDS = 3
+_SECONDS_READS_GIVE_WAY = 0.05
 _turn = threading.Lock()
 _patient = threading.Event()
 
@@ -23,6 +27,29 @@ _patient = threading.Event()
 def wait_patiently() -> None:
     """For a process that does long work."""
     _patient.set()
+
+
+class _RightOfWay:
+    """That of the thread that holds SQLite's lock."""
+
+    def __init__(self) -> None:
+        self._ended = threading.Event()
+        self._until = 0.0
+
+    def begin(self) -> None:
+        self._ended.clear()
+        self._until = time.monotonic() + _SECONDS_READS_GIVE_WAY
+
+    def end(self) -> None:
+        self._until = 0.0
+        self._ended.set()
+
+    def give_way(self) -> None:
+        if (seconds := self._until - time.monotonic()) > 0:
+            self._ended.wait(seconds)
+
+
+_right_of_way = _RightOfWay()
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
@@ -34,7 +61,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def _in_turn(
         self, execute: Callable[..., Any], sql: str, values: Any, many: bool, context: Any
     ) -> Any:
-        if self._has_turn or not sql.startswith(_WRITES):
+        if self._has_turn:
+            return execute(sql, values, many, context)
+        if not sql.startswith(_WRITES):
+            _right_of_way.give_way()
             return execute(sql, values, many, context)
         seconds = self.settings_dict["OPTIONS"]["timeout"]
         if not _turn.acquire(timeout=seconds):
@@ -46,7 +76,9 @@ class DatabaseWrapper(base.DatabaseWrapper):
                 return execute(sql, values, many, context)
             return self._eagerly(lambda: execute(sql, values, many, context), seconds)
         finally:
-            if not self.connection.in_transaction:
+            if self.connection.in_transaction:
+                _right_of_way.begin()
+            else:
                 self._pass_turn_on()
 
     def _eagerly(self, write: Callable[[], Any], seconds: float) -> Any:
@@ -67,6 +99,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def _pass_turn_on(self) -> None:
         if self._has_turn:
             self._has_turn = False
+            _right_of_way.end()
             _turn.release()
 
     def commit(self) -> None:
