@@ -5,7 +5,7 @@ on it is decided: anyone may save its next part, and nothing that would make a p
 in. Each part is a whole change to its own lines, with their events and their staleness.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -40,15 +40,20 @@ _TRIES = 3
 _AT_ONCE = "at_once"
 
 
+class _NamedTwiceError(Exception):
+    """In parts, an edit is checked against its line as it is, not as an earlier edit leaves it."""
+
+
 @dataclass
 class LineWork:
     """Done in this order. `edits` are rounds, and `restore` has tags by id.
 
-    `outcome` is what the caller would tell of it, which outlives a crash.
+    `outcome` is what the caller would tell of it, which outlives a crash. A round is read once,
+    to its end, before anything is committed; until then it may still raise, or fill in `outcome`.
     """
 
     delete: Sequence[int] = ()
-    edits: Sequence[Sequence[LineEdit]] = ()
+    edits: Sequence[Iterable[LineEdit]] = ()
     restore: dict[int, str] = field(default_factory=dict)
     keep_bad_values: bool = False
     outcome: dict[str, Any] = field(default_factory=dict)
@@ -128,21 +133,21 @@ def _try_in_parts(
     """None if it cannot be decided, as when another change has got in its way."""
     seen = chain_length(project)
     work, saved = plan(), SavedLines()
-    edited = [one.line_id for edits in work.edits for one in edits if one.line_id]
-    # Each edit is checked against the line as it is now, not as an earlier edit leaves it.
-    if len(set(edited)) < len(edited):
+    versions: dict[int, int | None] = {}
+    try:
+        parts = [
+            WaitingPart(work=packed(step), reserved=Reserved.stored(touches))
+            for step, touches in _steps(project, work, saved, versions)
+        ]
+    except _NamedTwiceError:
         return None
-    parts = [
-        WaitingPart(work=packed(step), reserved=Reserved.stored(touches))
-        for step, touches in _steps(project, work, saved)
-    ]
     reserved = [Reserved(part.reserved) for part in parts]
-    versioned = {one.line_id for edits in work.edits for one in edits if one.version is not None}
     with project_change(actor, project, Role.ENGINEER, reason) as log:
         if waiting_parts(project).exists() or _begun_by(project, job_id):
             return None
         for touch in _touched_since(project, seen):
-            if touch.line_id in versioned or any(one.clashes(touch) for one in reserved):
+            is_versioned = versions.get(touch.line_id or 0) is not None
+            if is_versioned or any(one.clashes(touch) for one in reserved):
                 return None
         change = _note_change(actor, project, log.reason, job_id, work.outcome)
         for part in parts:
@@ -172,9 +177,12 @@ def _touched_since(project: Project, sequence: int) -> Iterator[Touch]:
 
 
 def _steps(
-    project: Project, work: LineWork, saved: SavedLines
+    project: Project, work: LineWork, saved: SavedLines, versions: dict[int, int | None]
 ) -> Iterator[tuple[dict[str, Any], list[Touch]]]:
-    """Raises whatever saving the work in one transaction would."""
+    """Raises whatever saving the work in one transaction would.
+
+    `versions` gets each edited line's id, with the version that its edit asks for.
+    """
     for ids in batches(work.delete, PART_SIZE):
         yield {"delete": ids}, [Touch(pk, None) for pk in ids]
     tags = dict(project.lines.values_list("pk", "tag"))
@@ -182,6 +190,11 @@ def _steps(
         tags.pop(pk, None)
     taken = set(tags.values())
     for batch in (some for edits in work.edits for some in batches(edits, PART_SIZE)):
+        for edit in batch:
+            if edit.line_id in versions:
+                raise _NamedTwiceError
+            if edit.line_id:
+                versions[edit.line_id] = edit.version
         edits = checked_edits(project, batch, saved, strict=not work.keep_bad_values)
         touches = [touch for _, touch in edits]
         for tag in (touch.tag for touch in touches if touch.tag):

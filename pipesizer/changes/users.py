@@ -18,6 +18,7 @@ from pipesizer.audit.differences import before_and_after
 from pipesizer.audit.log import Log, locked_log
 from pipesizer.changes.scope import installation_change
 from pipesizer.changes.text import checked_text
+from pipesizer.records.models import WaitingPart
 
 TOKEN_DAYS = 365
 MOST_TOKEN_DAYS = 3650
@@ -89,6 +90,10 @@ def delete_user(actor: Actor, user: User) -> None:
     with installation_change(actor) as log:
         if user == actor.user:
             raise InputError.at("", "You cannot delete your own account.")
+        if WaitingPart.objects.filter(change__user=user).exists():
+            raise InputError.at(
+                "", f"A large change by {user.name} is still being saved. Try again in a moment."
+            )
         for member in user.memberships.select_related("project").order_by("project_id"):
             with locked_log(member.project.chain_id, actor, "The account was deleted.") as own_log:
                 roles = {"role": member.role}, {"role": None}

@@ -157,23 +157,31 @@ def apply_import(
 
     def work() -> LineWork:
         nonlocal plan
-        plan, edits = _plan_import(project, found)
+        plan = _new_plan(project, found)
+        gone = list(plan.missing) if delete_missing else []
+        plan.counts["deleted"] = len(gone)
+        outcome: dict[str, Any] = {}
+        return LineWork(gone, [edits(plan, outcome)], keep_bad_values=True, outcome=outcome)
+
+    def edits(plan: Plan, outcome: dict[str, Any]) -> Iterator[LineEdit]:
+        # One at a time, since all of a long list's would take more memory than its rows.
+        yield from (edit for _, edit, _ in _edits(project, plan) if edit.fields or edit.custom)
         parts = ("edits", "missing") if delete_missing else ("edits",)
         if previewed is not None and any(previewed.get(at) != plan.hashes()[at] for at in parts):
             raise PlanChangedError(
                 "Nothing was imported: the line list or the file has changed since the preview, "
                 "and the import would not do what that showed. Preview it again."
             )
-        gone = list(plan.missing) if delete_missing else []
-        plan.counts["deleted"] = len(gone)
         report = _report(project, plan, applied=True)
-        outcome = {key: report[key] for key in _AS_PLANNED}
-        return LineWork(gone, [edits], keep_bad_values=True, outcome=outcome)
+        outcome |= {key: report[key] for key in _AS_PLANNED}
 
     reason, size = clean_text(f"Import of {file_name}"), import_size(project, found)
     span, _, planned = change_lines(actor, project, work, reason, size, job_id)
-    # A job that was cut short finds its change made.
-    plan = plan or _plan_import(project, found)[0]
+    if plan is None:
+        # A job that was cut short has found its change made. The rows are still to be counted.
+        plan = _new_plan(project, found)
+        for _edit in _edits(project, plan):
+            pass
     _renew_column_notes(actor, project, found, reason)
     with project_change(actor, project, Role.ENGINEER):
         project.refresh_from_db()
@@ -184,10 +192,9 @@ def apply_import(
     return _report(project, plan, applied=True) | planned | span.as_json()
 
 
-def _plan_import(project: Project, found: LineList) -> tuple[Plan, list[LineEdit]]:
+def _new_plan(project: Project, found: LineList) -> Plan:
     project.refresh_from_db()
-    plan = _match(project, found, Subjects(project).context)
-    return plan, [edit for _, edit, _ in _edits(project, plan) if edit.fields or edit.custom]
+    return _match(project, found, Subjects(project).context)
 
 
 def _renew_column_notes(actor: Actor, project: Project, found: LineList, reason: str) -> None:

@@ -1,7 +1,8 @@
 """Celery's broker where there is no Redis: the job rows themselves.
 
 A message only says that a queue may hold work. So nothing is sent, and each idle worker makes one
-up when it finds a chunk waiting. That needs no service, and works between any processes.
+up when it finds a chunk waiting, or a part of a long change. That needs no service, and works
+between any processes.
 """
 
 from queue import Empty
@@ -12,11 +13,13 @@ from django.db import Error, connection
 from kombu.transport import virtual
 
 from pipesizer.jobs.celery import TASK
-from pipesizer.jobs.models import Chunk, JobStatus
+from pipesizer.jobs.models import Chunk, JobStatus, Queue
 from pipesizer.jobs.settle import claimable_chunks
+from pipesizer.records.models import WaitingPart
 
 # Asked many times a second, and building a query set would cost ten times as much as running it.
 _ANY_QUEUED = f"SELECT 1 FROM {Chunk._meta.db_table} WHERE status = %s AND queue = %s LIMIT 1"
+_ANY_PART_FREE = f"SELECT 1 FROM {WaitingPart._meta.db_table} WHERE taken IS NULL LIMIT 1"
 
 
 class Channel(virtual.Channel):
@@ -50,6 +53,10 @@ class Transport(virtual.Transport):
 def _holds_work(queue: str) -> bool:
     try:
         with connection.cursor() as cursor:
+            if queue == Queue.BULK:
+                cursor.execute(_ANY_PART_FREE)
+                if cursor.fetchone():
+                    return True
             cursor.execute(_ANY_QUEUED, [JobStatus.QUEUED.value, queue])
             is_any_queued = cursor.fetchone() is not None
         return is_any_queued and claimable_chunks().filter(queue=queue).exists()

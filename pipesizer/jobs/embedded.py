@@ -21,7 +21,8 @@ def start_embedded_workers(bulk_workers: int | None = None) -> None:
         Worker.objects.all().delete()
     count = bulk_workers or min(_usable_cores(), _MOST_BULK_WORKERS)
     queues = [Queue.QUICK.value, *[Queue.BULK.value] * count, Queue.SLOW.value]
-    supervisor = Supervisor(queues, start_worker_process)
+    # Most installations never search for a design, and an idle process takes 100 MB.
+    supervisor = Supervisor(queues, start_worker_process, on_demand=[Queue.SLOW.value])
     supervisor.check()
     threading.Thread(target=supervisor.run, name="sweep", daemon=True).start()
     atexit.register(supervisor.stop)

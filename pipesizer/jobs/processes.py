@@ -30,12 +30,22 @@ def _work(name: str, queue: str) -> None:
     from pipesizer.jobs.worker import run_worker, warm_up
     from pipesizer.queued_sqlite.base import wait_patiently
 
-    # CoolProp takes seconds and 70 MB, so only a worker that someone waits for loads it unasked.
-    if queue != Queue.SLOW:
-        warm_up(fluid_library=queue == Queue.QUICK)
+    # CoolProp takes seconds and 80 MB, so it is loaded ahead only where someone would wait for it.
+    warm_up(fluid_library=queue == Queue.QUICK and _uses_fluid_library())
     if queue != Queue.QUICK:
         wait_patiently()
     run_worker(name, queue)
+
+
+def _uses_fluid_library() -> bool:
+    from django.db import Error
+
+    from pipesizer.projects.models import Line, Stream
+
+    try:
+        return any(one.objects.filter(fields__has_key="fluid").exists() for one in (Line, Stream))
+    except Error:
+        return True
 
 
 def _end_with_parent() -> None:

@@ -40,6 +40,7 @@ MOST_WAITING, MOST_KEPT = 10, 20
 
 # Each is a transaction, so that a large file holds up no other writer.
 _PIECE = 2**23
+_API = "/api/v1"
 _KEPT_HEADERS = ("If-Match", "Idempotency-Key")
 
 
@@ -79,6 +80,7 @@ def submit_request(
         "scheme": request.scheme,
         "host": request.get_host(),
         "path": request.path_info,
+        "module": request.resolver_match and request.resolver_match.func.__module__,
         "query": request.GET.urlencode(),
         "content_type": content_type,
         "headers": {at: request.headers[at] for at in _KEPT_HEADERS if at in request.headers},
@@ -143,7 +145,11 @@ class JobRequest(WSGIRequest):
             }
         )
         self.user = user
-        self.resolver_match = resolve(self.path_info)
+        if self.path_info.startswith(_API):
+            # The view's own module has its route. All of them would take 2 s and 100 MB to load.
+            self.resolver_match = resolve(self.path_info.removeprefix(_API), parameters["module"])
+        else:
+            self.resolver_match = resolve(self.path_info)
 
 
 def wait_for(job: Job) -> bool:

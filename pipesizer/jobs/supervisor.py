@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from multiprocessing.process import BaseProcess
 
 from django.db import connection
@@ -13,6 +13,7 @@ from pipesizer.jobs.abandoned import start_finishing_changes
 from pipesizer.jobs.housekeeping import clear_expired
 from pipesizer.jobs.mail import start_sending_mail
 from pipesizer.jobs.models import Worker
+from pipesizer.jobs.settle import waiting_queues
 from pipesizer.jobs.sweep import (
     SECONDS_BETWEEN_HEARTBEATS,
     WORKER_LOST,
@@ -36,12 +37,20 @@ class Supervisor:
     It also records their heartbeats, sweeps for lost work, has queued mail sent, and has
     abandoned changes finished.
 
-    `start` takes a name and a queue, and returns a running process of that name.
+    `start` takes a name and a queue, and returns a running process of that name. A queue that is
+    `on_demand` has its worker listed at once, but a process only from when work first waits.
     """
 
-    def __init__(self, queues: Sequence[str], start: Callable[[str, str], BaseProcess]) -> None:
+    def __init__(
+        self,
+        queues: Sequence[str],
+        start: Callable[[str, str], BaseProcess],
+        on_demand: Collection[str] = (),
+    ) -> None:
         self._queues = queues
         self._start = start
+        self._on_demand = on_demand
+        self._worker_names = [worker_name(queue) for queue in queues]
         self._runners: dict[int, BaseProcess] = {}
         self._sweep_name = worker_name("")
         self._next_heartbeat = self._next_cleanup = self._next_mail = self._sweep_from = 0.0
@@ -82,18 +91,21 @@ class Supervisor:
             logger.warning("Running jobs could not be handed back: %s", error)
 
     def _names(self) -> dict[str, str]:
-        workers = {runner.name: self._queues[at] for at, runner in self._runners.items()}
-        return workers | {self._sweep_name: ""}
+        return dict(zip(self._worker_names, self._queues, strict=True)) | {self._sweep_name: ""}
 
     def _replace_dead_workers(self) -> None:
         for at, queue in enumerate(self._queues):
-            runner = self._runners.get(at)
-            if runner and runner.is_alive():
-                continue
-            if runner:
-                logger.warning("%s died, and is being replaced", runner.name)
+            if runner := self._runners.get(at):
+                if runner.is_alive():
+                    continue
+                if runner.exitcode != 0:
+                    logger.warning("%s died, and is being replaced", runner.name)
                 _remove_worker(runner.name, WORKER_LOST)
-            name = worker_name(queue)
+                del self._runners[at]
+                self._worker_names[at], self._next_heartbeat = worker_name(queue), 0.0
+            if queue in self._on_demand and queue not in waiting_queues():
+                continue
+            name = self._worker_names[at]
             # Before it can claim anything, or a sweep would take it for lost.
             record_heartbeats({name: queue})
             self._runners[at] = self._start(name, queue)

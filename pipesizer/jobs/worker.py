@@ -2,24 +2,32 @@
 
 import gc
 import logging
+import os
 import time
 
 from django.db import Error, close_old_connections, connection
 
 from calcs.fluid.coolprop import find_coolprop_name
 from calcs.kinds import KIND_NAMES, LINE_SIZING, get_kind
+from pipesizer.changes.saving_parts import save_next_part
 from pipesizer.diskspace import note_if_disk_full
 from pipesizer.jobs.celery import TASK, new_app
+from pipesizer.jobs.models import Queue
 from pipesizer.jobs.run import run_next_chunk
 from pipesizer.jobs.sweep import release
+from pipesizer.records.models import WaitingPart
 
 logger = logging.getLogger(__name__)
 
+_OBJECTS_OF_A_CHUNK = 100_000
+_SECONDS_OF_A_LARGE_CHUNK = 8
 _DATABASE_FAULT = "the database failed while it ran; the worker's log has the details"
 
 
 def run_worker(name: str, queue: str) -> None:
     """Blocks for as long as the worker lives."""
+    # A chunk's objects nearly all die with it, so cycles are mostly looked for between chunks.
+    gc.set_threshold(_OBJECTS_OF_A_CHUNK)
     app = new_app()
     app.set_current()
 
@@ -48,23 +56,36 @@ def warm_up(*, fluid_library: bool = True) -> None:
     if fluid_library:
         find_coolprop_name("water")
     # Work makes many small objects and few cycles; the default of 700 spends a fifth on looking.
-    gc.set_threshold(20_000, 20, 20)
+    # What is in use at one look is soon garbage, so the older generations must not wait long.
+    gc.set_threshold(20_000, 2, 2)
     # Or every full collection would stop all threads to walk the libraries' objects.
     gc.collect()
     gc.freeze()
 
 
 def _drain(name: str, queue: str) -> None:
+    longest = 0.0
     while True:
         close_old_connections()
+        start = time.process_time()
         try:
-            if not run_next_chunk(queue, name):
-                return
+            if not (run_next_chunk(queue, name) or _help_with_a_change(queue)):
+                break
         except Exception as error:
             logger.warning("%s was interrupted: %r", name, error)
             # A full disk is no fault of the chunk's, so that attempt does not count.
             _release_when_possible(name, None if note_if_disk_full(error) else _DATABASE_FAULT)
-            return
+            break
+        longest = max(longest, time.process_time() - start)
+        gc.collect(0)
+    if queue != Queue.QUICK and longest > _SECONDS_OF_A_LARGE_CHUNK:
+        # Python keeps most of the memory that it once needed. The supervisor starts a new process.
+        connection.close()
+        os._exit(0)
+
+
+def _help_with_a_change(queue: str) -> bool:
+    return queue == Queue.BULK and save_next_part(WaitingPart.objects.all())
 
 
 def _release_when_possible(name: str, cause: str | None) -> None:

@@ -133,6 +133,8 @@ class Subjects:
             for position, (one, now) in enumerate(zip(calculations, found, strict=True))
             if one.revision and not _as_recorded(one, now) and any(library_fluids(now.resolved))
         }
+        if not moved:
+            return found
         for record in Record.objects.latest_revisions().filter(calculation__in=moved):
             position = moved[record.calculation_id]
             found[position] = self._as_looked_up(calculations[position], record, found[position])

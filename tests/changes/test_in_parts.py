@@ -8,12 +8,15 @@ import pytest
 from django.db import OperationalError
 from django.utils import timezone
 
+from calcs.errors import InputError
+from pipesizer.accounts.actor import COMMAND_LINE
 from pipesizer.changes import in_parts, saving_parts
 from pipesizer.changes.in_parts import LineWork, change_lines
 from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
 from pipesizer.changes.projects import set_basis
 from pipesizer.changes.saving_parts import finish_change, save_next_part
 from pipesizer.changes.signatures import sign_records
+from pipesizer.changes.users import delete_user
 from pipesizer.changes.waiting import waiting_parts
 from pipesizer.errors import ConflictError
 from pipesizer.exchange import line_import
@@ -282,3 +285,16 @@ def test_a_long_import_saved_at_once_is_found_by_its_second_run(actors, project,
     job.refresh_from_db()
     assert (job.status, job.message) == ("succeeded", "Lines: 10 added.")
     assert undo_job(actors["engineer"], job).result["deleted"] == 10
+
+
+def test_an_account_outlasts_its_long_change(api, actors, project, monkeypatch):
+    """Or the rest of its events would have no name."""
+    half_imported(api, monkeypatch)
+    author = project.long_changes.get().user
+    with pytest.raises(InputError, match="still being saved"):
+        delete_user(COMMAND_LINE, author)
+    finish_change(project)
+    delete_user(COMMAND_LINE, author)
+    assert {one.actor_name for one in project.chain.events.filter(action="line.added")} == {
+        author.name
+    }

@@ -4,14 +4,15 @@ import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.urls import get_resolver
+from django.urls import URLResolver, get_resolver
 
-from pipesizer.api import long_requests
+from pipesizer.api import long_requests, urls
 from pipesizer.changes.projects import set_member
 from pipesizer.exchange.networks.files import example_workbook
 from pipesizer.jobs import large, requests
 from pipesizer.jobs.handlers.request import CUT_SHORT
 from pipesizer.jobs.models import Job, JobFile, Queue
+from pipesizer.jobs.run import claim
 from pipesizer.jobs.sweep import record_heartbeats
 from pipesizer.portal.jobs import long_requests as portal
 from pipesizer.projects.models import Role
@@ -49,6 +50,31 @@ def follow_job(client, response):
 
 def test_every_long_route_exists():
     assert {name for _, name in portal.ROUTES} <= set(get_resolver().reverse_dict)
+
+
+def test_every_api_view_is_routed_by_its_own_module():
+    """That is all that a worker loads to answer a request."""
+    included = [one for one in urls.urlpatterns if isinstance(one, URLResolver)]
+    assert len(included) > 10
+    for routes in included:
+        modules = {route.callback.__module__ for route in routes.url_patterns}
+        assert modules == {routes.urlconf_module.__name__}
+
+
+def test_a_request_that_is_claimed_as_it_is_given_up_stays_with_its_worker(
+    api, all_large, monkeypatch
+):
+    job = Job.objects.get(pk=api("GET", "projects/P1/lines.csv", expect=202, **ASYNC).json()["id"])
+    changing_chunks = requests.changing_chunks
+
+    def claimed_first(pk):
+        claim(Queue.BULK, "bulk-1")
+        return changing_chunks(pk)
+
+    monkeypatch.setattr(requests, "changing_chunks", claimed_first)
+    assert requests._take_back(job) is None
+    job.refresh_from_db()
+    assert (job.status, job.cancel_requested) == ("running", False)
 
 
 def test_production_code_uses_no_test_utilities():
