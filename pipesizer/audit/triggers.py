@@ -8,10 +8,14 @@ from django.db import connection, transaction
 from pipesizer.audit.models import Sealed
 
 _REFUSAL = "sealed rows are append-only"
-_POSTGRESQL_FUNCTION = f"""
-CREATE OR REPLACE FUNCTION pipesizer_refuse() RETURNS trigger LANGUAGE plpgsql AS
-$$ BEGIN RAISE EXCEPTION '{_REFUSAL}' USING ERRCODE = 'restrict_violation'; END $$
-"""
+_POSTGRESQL_BODY = f" BEGIN RAISE EXCEPTION '{_REFUSAL}' USING ERRCODE = 'restrict_violation'; END "
+_POSTGRESQL_FUNCTION = (
+    "CREATE OR REPLACE FUNCTION pipesizer_refuse() RETURNS trigger LANGUAGE plpgsql "
+    f"AS $${_POSTGRESQL_BODY}$$"
+)
+_POSTGRESQL_PRESENT_BODY = (
+    "SELECT prosrc FROM pg_proc WHERE oid = to_regprocedure('pipesizer_refuse()')"
+)
 _POSTGRESQL_ENABLED = (
     "SELECT tgname FROM pg_trigger WHERE tgenabled = 'O' AND pg_table_is_visible(tgrelid)"
 )
@@ -22,7 +26,10 @@ def install_triggers() -> None:
     with transaction.atomic(), connection.cursor() as cursor:
         working = set()
         if connection.vendor == "postgresql":
-            cursor.execute(_POSTGRESQL_FUNCTION)
+            # Only its owner may replace it, and a server's role need not own anything.
+            cursor.execute(_POSTGRESQL_PRESENT_BODY)
+            if cursor.fetchone() != (_POSTGRESQL_BODY,):
+                cursor.execute(_POSTGRESQL_FUNCTION)
             # Replacing one would lock its table against workers that are running.
             cursor.execute(_POSTGRESQL_ENABLED)
             working = {name for (name,) in cursor.fetchall()}

@@ -1,7 +1,8 @@
 """Replacing the database with a backup, in one transaction.
 
-The tables are rebuilt as the backup's migrations made them, filled, and then migrated forward,
-so a backup of any older version takes the same road as an upgrade.
+Pipesizer's tables are rebuilt as the backup's migrations made them, filled, and then migrated
+forward, so a backup of any older version takes the same road as an upgrade. The libraries' tables
+stay as this installation has them.
 """
 
 import time
@@ -11,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import orjson
+from axes.utils import reset as forget_failed_sign_ins
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
-from django.core.management.sql import emit_post_migrate_signal
 from django.db import DataError, IntegrityError, connection, transaction
-from django.db.migrations.executor import MigrationExecutor
-from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from calcs.errors import InputError
 from pipesizer.accounts.models import User
@@ -24,21 +25,29 @@ from pipesizer.audit.models import Event
 from pipesizer.backup.manifest import Manifest, Table, damaged, member, read_signing
 from pipesizer.backup.signing import restore_signing
 from pipesizer.backup.tables import (
-    TRANSIENT,
-    Migration,
-    applied_migrations,
+    belongs_in_backup,
     columns_of,
     decoder,
     set_last_id,
     tables_after,
 )
 from pipesizer.jobs.sweep import SECONDS_BETWEEN_HEARTBEATS, live_workers
+from pipesizer.migrating import (
+    library_apps,
+    migrate_to,
+    migrate_to_latest,
+    own_applied_migrations,
+    own_apps,
+    unknown_migrations,
+)
 
 _BYTES_AT_ONCE = 2**22
 
 
 def holds_data() -> bool:
-    return User.objects.exists() or Event.objects.exists()
+    """The database may be empty, or of an older version."""
+    present = connection.introspection.table_names()
+    return any(one._meta.db_table in present and one.objects.exists() for one in (User, Event))
 
 
 def is_in_use() -> bool:
@@ -53,14 +62,16 @@ def is_in_use() -> bool:
 
 
 def restore_backup(path: Path, manifest: Manifest) -> None:
-    """`manifest` comes from `check_backup`."""
-    graph = MigrationLoader(None).graph
-    if any(migration not in graph.nodes for migration in manifest.migrations):
+    """`manifest` comes from `check_backup`, and the database is migrated."""
+    # Release 1.0 listed the libraries' migrations too.
+    migrations = [(app, name) for app, name in manifest.migrations if app not in library_apps()]
+    if unknown_migrations(migrations):
         raise InputError.at(
             "", f"The backup is from a newer Pipesizer ({manifest.pipesizer}); upgrade this one."
         )
-    tables = tables_after(manifest.migrations)
-    if odd := set(tables).difference(TRANSIENT).symmetric_difference(manifest.tables):
+    tables = tables_after(migrations)
+    saved = {name: table for name, table in manifest.tables.items() if belongs_in_backup(name)}
+    if odd := set(filter(belongs_in_backup, tables)).symmetric_difference(saved):
         raise damaged(f"the table {min(odd)} is missing or unknown")
     # Refuses now if the key is lost, since older chains will need it.
     signing_key()
@@ -68,12 +79,14 @@ def restore_backup(path: Path, manifest: Manifest) -> None:
         # SQLite can change its tables in a transaction only if its checks were off beforehand.
         with connection.constraint_checks_disabled(), transaction.atomic():
             _drop_tables()
-            _migrate(manifest.migrations)
+            migrate_to(migrations)
             with zipfile.ZipFile(path) as archive:
-                _fill(archive, manifest, tables)
+                _fill(archive, saved, tables)
                 signing = read_signing(archive, manifest)
-            _migrate(graph.leaf_nodes())
-            emit_post_migrate_signal(0, False, connection.alias, restoring=True)
+            migrate_to_latest(restoring=True)
+            # A session names its user by an id, which may now be another's.
+            Session.objects.all().delete()
+            forget_failed_sign_ins()
     except (DataError, IntegrityError) as error:
         cause = str(error).splitlines()[0]
         raise InputError.at(
@@ -83,25 +96,17 @@ def restore_backup(path: Path, manifest: Manifest) -> None:
 
 
 def _drop_tables() -> None:
-    """Ours alone, in case the database is shared."""
+    """Pipesizer's alone, and the notes that they were made."""
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
+    applied = own_applied_migrations()
     with connection.cursor() as cursor:
-        for table in [*tables_after(applied_migrations()), "django_migrations"]:
+        for table in tables_after(set(applied).difference(unknown_migrations(applied))):
             cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)}{cascade}")
+    MigrationRecorder(connection).migration_qs.filter(app__in=own_apps()).delete()
 
 
-def _migrate(wanted: Iterable[Migration]) -> None:
-    # PostgreSQL alters no table that has deferred checks pending.
-    executor = MigrationExecutor(connection, lambda *_: connection.check_constraints())
-    graph, applied = executor.loader.graph, executor.loader.applied_migrations
-    # Spelt out, since an earlier migration as a target would mean going back to it.
-    needed = dict.fromkeys(key for target in wanted for key in graph.forwards_plan(target))
-    plan = [(graph.nodes[key], False) for key in needed if key not in applied]
-    executor.migrate([], plan)
-
-
-def _fill(archive: zipfile.ZipFile, manifest: Manifest, tables: dict[str, Any]) -> None:
-    for name, table in manifest.tables.items():
+def _fill(archive: zipfile.ZipFile, saved: dict[str, Table], tables: dict[str, Any]) -> None:
+    for name, table in saved.items():
         # Rows that a migration added are in the backup too.
         with connection.cursor() as cursor:
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(name)}")

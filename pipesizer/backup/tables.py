@@ -8,22 +8,31 @@ from typing import Any
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
-Migration = tuple[str, str]
+from pipesizer.migrating import Migration, library_apps, own_apps
 
-# These describe running processes and signed-in browsers, which a restore leaves behind.
-TRANSIENT = ("django_session", "jobs_worker")
+# It describes running processes, which a restore leaves behind.
+_TRANSIENT = ("jobs_worker",)
+# Django's user model brings these. Pipesizer uses neither groups nor permissions.
+_LINKS_TO_LIBRARIES = ("accounts_user_groups", "accounts_user_user_permissions")
 
 
 def tables_after(migrations: Collection[Migration]) -> dict[str, Any]:
-    """By table, its model as it stood then. This is what keeps older backups readable."""
-    apps = MigrationLoader(None).project_state(list(migrations)).apps
-    found = apps.get_models(include_auto_created=True)
-    return {model._meta.db_table: model for model in found if not model._meta.proxy}
+    """Pipesizer's own, each with its model as it stood then. This keeps older backups readable."""
+    apps, own = MigrationLoader(None).project_state(list(migrations)).apps, own_apps()
+    return {
+        model._meta.db_table: model
+        for model in apps.get_models(include_auto_created=True)
+        if model._meta.app_label in own and not model._meta.proxy
+    }
 
 
-def applied_migrations() -> list[Migration]:
-    loader = MigrationLoader(connection)
-    return sorted(key for key in loader.applied_migrations if key in loader.graph.nodes)
+def belongs_in_backup(table: str) -> bool:
+    """Libraries' tables hold sessions, lock-outs and what `migrate` makes again.
+
+    Their columns go by the library's version. Release 1.0 saved them, and a restore skips them.
+    """
+    is_of_library = table.startswith(tuple(f"{app}_" for app in ("django", *library_apps())))
+    return not is_of_library and table not in _TRANSIENT + _LINKS_TO_LIBRARIES
 
 
 def columns_of(model: Any) -> dict[str, Any]:

@@ -18,14 +18,8 @@ from django.utils import timezone
 from calcs.errors import InputError
 from pipesizer.backup.manifest import NAME, SIGNING, Manifest, Table, is_backup, member
 from pipesizer.backup.signing import describe_signing
-from pipesizer.backup.tables import (
-    TRANSIENT,
-    applied_migrations,
-    columns_of,
-    encode,
-    last_id,
-    tables_after,
-)
+from pipesizer.backup.tables import belongs_in_backup, columns_of, encode, last_id, tables_after
+from pipesizer.migrating import own_applied_migrations
 
 # A row may hold a whole issued list, and a file may be 50 MB.
 _ROWS_AT_ONCE = 20
@@ -56,7 +50,7 @@ def _write_archive(archive: zipfile.ZipFile) -> Manifest:
     signing = describe_signing().model_dump_json().encode()
     archive.writestr(SIGNING, signing)
     with _snapshot():
-        migrations = applied_migrations()
+        migrations = own_applied_migrations()
         if not migrations:
             raise InputError.at(
                 "", "There is nothing to back up here. Check PIPESIZER_DATA_DIR or DATABASE_URL."
@@ -69,7 +63,7 @@ def _write_archive(archive: zipfile.ZipFile) -> Manifest:
             tables={
                 name: _write_table(archive, model)
                 for name, model in sorted(tables_after(migrations).items())
-                if name not in TRANSIENT
+                if belongs_in_backup(name)
             },
         )
     archive.writestr(NAME, manifest.model_dump_json(indent=1))

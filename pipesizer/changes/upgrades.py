@@ -55,7 +55,7 @@ def upgrade_projects() -> list[str]:
     if not Project.objects.exists():
         return []
     behind = list(Project.objects.exclude(edition=edition()))
-    return [line for project in behind for line in _report(_upgrade(project))]
+    return [line for done in map(_upgrade, behind) if done for line in _report(done)]
 
 
 def _report(done: Upgraded) -> Iterator[str]:
@@ -70,10 +70,13 @@ def _report(done: Upgraded) -> Iterator[str]:
         yield f"{done.project}: upgraded, with no record affected."
 
 
-def _upgrade(project: Project) -> Upgraded:
+def _upgrade(project: Project) -> Upgraded | None:
+    """None if another process did it meanwhile."""
     done = Upgraded(project.code)
     with locked_log(project.chain_id, COMMAND_LINE, "Pipesizer was upgraded.") as log:
         project.refresh_from_db()
+        if project.edition == edition():
+            return None
         corrections = CORRECTIONS[int(project.edition.partition(".")[0] or 0) :]
         refresh_inherited(project)
         subjects = Subjects(project)

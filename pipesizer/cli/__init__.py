@@ -52,9 +52,7 @@ class _Commands(click.Group):
             raise click.ClickException("\n".join(map(str, error.problems))) from None
         except NoSolutionError as error:
             raise click.ClickException(f"{error} [{error.code}]") from None
-        except CalculationError as error:
-            raise click.ClickException(str(error)) from None
-        except SigningKeyError as error:
+        except (CalculationError, SigningKeyError) as error:
             raise click.ClickException(str(error)) from None
         except BrokenPipeError:
             # Click ends quietly on this.
@@ -64,10 +62,10 @@ class _Commands(click.Group):
             raise click.ClickException(named or str(error)) from None
         except Exception as error:
             # Imported late, since it loads Django.
-            from pipesizer.diskspace import is_disk_full_error
+            from pipesizer.cli.database_errors import explain_database_error
 
-            if is_disk_full_error(error):
-                raise click.ClickException(f"The disk is full ({error}).") from None
+            if explanation := explain_database_error(error):
+                raise click.ClickException(explanation) from None
             raise
 
 

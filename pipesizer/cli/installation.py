@@ -1,13 +1,12 @@
 """Opening the installation, for the commands that need a database."""
 
 import os
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 
 import click
 
-# Any number that no other user of the database takes as an advisory lock.
-_MIGRATION_LOCK = 0x70697065
+# Any number that no other user of the database takes as an advisory lock. Not release 1.0's,
+# which one of a pooler's sessions may still hold.
+_MIGRATION_LOCK = 0x70697066
 
 
 def start_django() -> None:
@@ -40,12 +39,22 @@ def open_installation(*, migrate: bool = False) -> None:
 
 
 def run_migrations(*, to_stdout: bool = False) -> None:
-    """Also adds missing triggers and built-in catalogue entries, and upgrades the projects."""
-    from django.core.management import call_command
+    """Then upgrades the projects. Servers and workers often start together, so they take turns."""
+    from django.db import connection, transaction
 
-    with _one_at_a_time():
-        call_command("migrate", verbosity=0, interactive=False)
+    from pipesizer.datadir import file_lock
+    from pipesizer.migrating import migrate_to_latest
+
+    if connection.vendor == "postgresql":
+        # One transaction and its lock, since behind a pooler a session is not ours to keep.
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_MIGRATION_LOCK])
+            migrate_to_latest()
         upgrade_and_report(to_stdout=to_stdout)
+    else:
+        with file_lock("migrate.lock"):
+            migrate_to_latest()
+            upgrade_and_report(to_stdout=to_stdout)
 
 
 def upgrade_and_report(*, to_stdout: bool = False) -> None:
@@ -56,47 +65,22 @@ def upgrade_and_report(*, to_stdout: bool = False) -> None:
 
 
 def _refuse_newer_database() -> None:
-    from django.db import connection
-    from django.db.migrations.loader import MigrationLoader
+    from pipesizer.migrating import own_applied_migrations, unknown_migrations
 
-    loader = MigrationLoader(connection)
-    for app, name in loader.applied_migrations:
-        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
-            raise click.ClickException(
-                f"The database belongs to a newer Pipesizer ({app}.{name}); upgrade this one."
-            )
+    if newer := unknown_migrations(own_applied_migrations()):
+        raise click.ClickException(
+            f"The database belongs to a newer Pipesizer ({'.'.join(newer[0])}); upgrade this one."
+        )
 
 
 def _is_current() -> bool:
-    from django.db import connection
-    from django.db.migrations.executor import MigrationExecutor
-
     from pipesizer.audit.models import Chain
     from pipesizer.changes.upgrades import edition
+    from pipesizer.migrating import has_pending_migrations
     from pipesizer.projects.models import Project
 
-    executor = MigrationExecutor(connection)
-    pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
     # The first chain is made after the last migration, so a set-up that was cut short lacks it.
-    if pending or not Chain.objects.exists():
+    if has_pending_migrations() or not Chain.objects.exists():
         return False
     # A version with a correction or a new field may bring no migration.
     return not Project.objects.exclude(edition=edition()).exists()
-
-
-@contextmanager
-def _one_at_a_time() -> Iterator[None]:
-    """Servers and workers often start together."""
-    from django.db import connection
-
-    from pipesizer.datadir import file_lock
-
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
-        # Closing the session frees the lock.
-        with closing(connection):
-            yield
-    else:
-        with file_lock("migrate.lock"):
-            yield

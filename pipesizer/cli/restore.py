@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from pipesizer.cli.installation import open_installation, upgrade_and_report
+from pipesizer.cli.installation import open_installation, start_django, upgrade_and_report
 
 
 @click.command("restore")
@@ -13,7 +13,7 @@ def command(file: Path, overwrite: bool) -> None:
     from pipesizer.backup.manifest import check_backup
 
     manifest = check_backup(file)
-    open_installation(migrate=True)
+    start_django()
     from pipesizer.audit.keyring import describe_keys
     from pipesizer.backup.restore import holds_data, is_in_use, restore_backup
 
@@ -21,6 +21,7 @@ def command(file: Path, overwrite: bool) -> None:
         raise click.ClickException(
             "This installation already holds data. Back it up, then add --overwrite to replace it."
         )
+    open_installation(migrate=True)
     if is_in_use():
         raise click.ClickException("Stop the server, the workers and the sweep first.")
     restore_backup(file, manifest)

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.apps import apps
 from django.db import DatabaseError, connection
-from django.test import override_settings
+from django.test import Client, override_settings
 
 from calcs.errors import InputError
 from pipesizer.accounts.actor import COMMAND_LINE
@@ -138,6 +138,48 @@ def test_a_backup_is_migrated_by_a_later_version(backup, settings, tmp_path, mon
     assert titles == [("TEST PLANT",)]
 
 
+def as_with_libraries(migration, table):
+    """Release 1.0 saved its libraries' migrations and tables."""
+
+    def change(manifest, tables):
+        manifest["migrations"] += [["auth", "0001_initial"], migration]
+        manifest["tables"][table] = {"columns": ["id", "other"], "rows": 1, "last_id": 1}
+        tables[table] = [[1, "x"]]
+
+    return change
+
+
+def test_the_libraries_may_have_been_older_or_newer(backup):
+    before = everything()
+    for migration, table in (
+        (["axes", "0001_initial"], "axes_accessattempt"),
+        (["axes", "9999_future"], "axes_future"),
+        (["knox", "0001_initial"], "knox_authtoken"),
+        (["contenttypes", "9999_future"], "django_content_type"),
+    ):
+        rewrite(backup, as_with_libraries(migration, table))
+    restore(backup)
+    assert everything() == before
+
+
+def test_a_backup_names_nothing_of_a_library(backup):
+    manifest = check_backup(backup)
+    own = {"accounts", "api", "audit", "catalog", "jobs", "projects", "records"}
+    assert {app for app, _ in manifest.migrations} == own
+    assert {table.partition("_")[0] for table in manifest.tables} == own
+
+
+def test_a_restore_ends_sessions_and_lock_outs(backup, signed_in):
+    browser = signed_in("engineer")
+    for _ in range(5):
+        Client().post("/sign-in/", {"username": "viewer", "password": "wrong"})
+    restore(backup)
+    assert browser.get("/account/").status_code == 302
+    assert (
+        Client().post("/sign-in/", {"username": "viewer", "password": PASSWORD}).status_code == 302
+    )
+
+
 def set_cell(table, column, value):
     def change(manifest, tables):
         tables[table][0][manifest["tables"][table]["columns"].index(column)] = value
@@ -151,6 +193,7 @@ def set_cell(table, column, value):
         (lambda manifest, _: manifest.update(version=2), "newer format"),
         (lambda manifest, _: manifest.update(format="other"), "not a Pipesizer backup"),
         (lambda manifest, _: manifest["migrations"].append(["jobs", "9999"]), "newer Pipesizer"),
+        (lambda manifest, _: manifest["migrations"].append(["new", "0001"]), "newer Pipesizer"),
         (lambda manifest, _: manifest.pop("created"), "incomplete"),
         (lambda manifest, _: manifest.update(signing_sha256="0"), "signing.json"),
         (lambda _, tables: tables.pop("records_record"), "records_record is missing"),

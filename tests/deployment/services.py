@@ -1,7 +1,8 @@
-"""A PostgreSQL and a Redis of our own, which a test may stop and break."""
+"""A PostgreSQL, a PgBouncer and a Redis of our own, which a test may stop and break."""
 
 import os
 import shutil
+import socket
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -18,9 +19,17 @@ class MissingProgramError(Exception):
     pass
 
 
+# PostgreSQL and PgBouncer refuse to run as root.
+_USER = "nobody" if os.name == "posix" and os.getuid() == 0 else None
+
+
 def _program(name: str) -> str:
-    # Debian keeps PostgreSQL's server programs off the PATH.
-    folders = [os.environ["PATH"], *map(str, Path("/usr/lib/postgresql").glob("*/bin"))]
+    # Debian keeps these servers off the PATH.
+    folders = [
+        os.environ["PATH"],
+        "/usr/sbin",
+        *map(str, Path("/usr/lib/postgresql").glob("*/bin")),
+    ]
     found = shutil.which(name, path=os.pathsep.join(folders))
     if not found:
         raise MissingProgramError(f"{name} is not installed")
@@ -31,10 +40,8 @@ class Postgres:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.port = free_port()
-        # It refuses to run as root.
-        self._user = "nobody" if os.name == "posix" and os.getuid() == 0 else None
-        if self._user:
-            shutil.chown(folder, self._user)
+        if _USER:
+            shutil.chown(folder, _USER)
         self._run("initdb", "--auth=trust", "--username=pipesizer", "--encoding=UTF8", "--no-sync")
 
     def start(self) -> None:
@@ -57,7 +64,7 @@ class Postgres:
         done = subprocess.run(
             [_program(name), "--pgdata=data", *arguments],
             cwd=self._folder,
-            user=self._user,
+            user=_USER,
             capture_output=True,
             text=True,
         )
@@ -89,6 +96,33 @@ class Redis:
             return bool(self.client.ping())
         except redis.ConnectionError:
             return False
+
+
+@contextmanager
+def pgbouncer(postgres: Postgres, sessions: int) -> Iterator[int]:
+    """Its port. Each transaction gets the next of so many sessions, wiped of what the last left."""
+    program, port = _program("pgbouncer"), free_port()
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Path(folder, "pgbouncer.ini")
+        settings.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port} user=pipesizer\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            f"auth_type = any\npool_mode = transaction\ndefault_pool_size = {sessions}\n"
+            "server_round_robin = 1\nserver_reset_query_always = 1\n"
+        )
+        if _USER:
+            shutil.chown(folder, _USER)
+        with subprocess.Popen([program, "--quiet", settings], user=_USER) as process:
+            try:
+                wait_for(lambda: _is_listening(port), "PgBouncer", 60)
+                yield port
+            finally:
+                process.kill()
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @contextmanager

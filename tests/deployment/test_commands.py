@@ -7,14 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.servers import environment, pipesizer
-
-
-def refusal(env, *arguments, status=1):
-    done = pipesizer(env, *arguments, check=False)
-    assert (done.returncode, done.stdout) == (status, "")
-    assert "Traceback" not in done.stderr
-    return done.stderr
+from tests.support.servers import environment, pipesizer, refusal
 
 
 def test_help_lists_the_commands_and_loads_nothing_heavy(tmp_path):
@@ -30,6 +23,7 @@ def test_help_lists_the_commands_and_loads_nothing_heavy(tmp_path):
         ({"DATABASE_URL": "mysql://127.0.0.1/x"}, ["migrate"], "DATABASE_URL must start with"),
         ({"DATABASE_URL": "postgres://a:b/c@127.0.0.1/x"}, ["migrate"], "Percent-encode"),
         ({"PIPESIZER_URL": "pipes.example"}, ["serve"], "PIPESIZER_URL must start with"),
+        ({"PIPESIZER_OIDC_ALLOWED_DOMAINS": "@a.example"}, ["migrate"], "must list domains"),
         ({}, ["worker"], "REDIS_URL is not set"),
         ({}, ["token", "add", "nobody"], "pipesizer migrate"),
     ],
@@ -55,12 +49,22 @@ def test_a_damaged_database_file(tmp_path):
     assert "cannot be opened" in refusal(environment(tmp_path), "migrate")
 
 
-def test_a_database_of_a_newer_version_is_left_alone(tmp_path):
+def test_a_database_is_newer_by_pipesizers_migrations_and_not_a_librarys(tmp_path):
+    def run(statement):
+        with closing(sqlite3.connect(tmp_path / "pipesizer.sqlite3")) as database, database:
+            database.executescript(statement)
+
     env = environment(tmp_path)
     pipesizer(env, "migrate")
-    with closing(sqlite3.connect(tmp_path / "pipesizer.sqlite3")) as database, database:
-        database.execute(
-            "INSERT INTO django_migrations (app, name, applied) "
-            "VALUES ('records', '9999_future', '2099-01-01')"
-        )
-    assert "newer Pipesizer" in refusal(env, "serve")
+    applied = "INSERT INTO django_migrations VALUES (NULL, '{}', '9999_future', '2099-01-01');"
+    run("".join(map(applied.format, ("auth", "axes", "knox"))))
+    pipesizer(env, "migrate")
+    # As an older django-axes left it.
+    run(
+        "DELETE FROM django_migrations WHERE app = 'axes' AND name >= '0010';"
+        "DROP TABLE axes_accessattemptexpiration"
+    )
+    pipesizer(env, "backup", tmp_path / "all.zip")
+    pipesizer(env, "restore", tmp_path / "all.zip")
+    run(applied.format("records"))
+    assert "newer Pipesizer (records.9999_future)" in refusal(env, "serve")

@@ -50,6 +50,14 @@ def pipesizer(
     return done
 
 
+def refusal(env: Environment, *arguments: object, status: int = 1, stdin: str = "") -> str:
+    """What a command that must fail says."""
+    done = pipesizer(env, *arguments, stdin=stdin, check=False)
+    assert (done.returncode, done.stdout) == (status, ""), done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
+    return done.stderr
+
+
 def wait_for(condition: Callable[[], Any], what: str, seconds: float = 240) -> Any:
     """The first truthy value of `condition()`."""
     deadline = time.monotonic() + seconds
