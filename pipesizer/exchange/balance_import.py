@@ -7,6 +7,8 @@ from copy import copy
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from django.template.defaultfilters import pluralize
+
 from calcs.sizing.cases import MOST_CASES, NORMAL, check_cases, stored_cases
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.inheritance import by_key
@@ -227,10 +229,11 @@ def _lost_cases(plan: _Plan, stored: Mapping[int, Stream]) -> Iterator[str]:
         if before := stored.get(after.pk):
             now = {name.casefold() for name in _case_names(after)}
             # A file of one case does not name it, so it may well be the normal one.
-            now.add(before.normal_case.casefold() * (not after.normal_case))
+            if not after.normal_case:
+                now.add(before.normal_case.casefold())
             lost.update(name for name in _case_names(before) if name.casefold() not in now)
     for name, count in lost.most_common(MOST_CASES):
-        streams = f"{count} stream{'s' * (count != 1)}"
+        streams = f"{count} stream{pluralize(count)}"
         yield f"Case '{name}' is not in this file, and is removed from {streams}."
 
 

@@ -68,7 +68,8 @@ def _headers(issued: IssuedList, columns: list[LineColumn]) -> list[str]:
     for column in columns:
         unit = issued.shown.heading_unit(column)
         headers.append(f"{column.label} [{unit}]" if unit else column.label)
-        headers += [f"{column.label} unit"] * _has_unit_column(column)
+        if _has_unit_column(column):
+            headers.append(f"{column.label} unit")
     return headers
 
 
@@ -89,7 +90,8 @@ def _row(issued: IssuedList, further: list[LineColumn], line: dict[str, Any]) ->
                 inherited.append(len(values))
             cell = issued.cell(line, column)
             values.append(cell.text if cell.number is None else Figure(cell.number, cell.text))
-            values.extend([cell.unit] * _has_unit_column(column))
+            if _has_unit_column(column):
+                values.append(cell.unit)
 
     add(issued.columns[:1])
     values.append(change_word(line))

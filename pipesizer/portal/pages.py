@@ -1,5 +1,7 @@
 """What every view needs: the signed-in actor, a project's frame, paging and form errors."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 from django.core.paginator import Page, Paginator
@@ -57,6 +59,16 @@ def page_of(request: Request, rows: Any, size: int = PAGE_SIZE) -> Page[Any]:
 def posted(request: Request, action: str) -> QueryDict | None:
     """The data of the form whose button is `name="action" value=action`, on a page with several."""
     return request.POST if request.POST.get("action") == action else None
+
+
+def read_ids(texts: Iterable[str]) -> list[int]:
+    """The texts that could be a row's id, as numbers."""
+    return [int(text) for text in texts if re.fullmatch(r"[0-9]{1,15}", text)]
+
+
+def listed_ids(data: QueryDict, name: str) -> list[int]:
+    """Several may share one field, between commas, since a form's fields are limited."""
+    return read_ids(",".join(data.getlist(name)).split(","))
 
 
 def cleaned(form: BaseForm) -> dict[str, Any]:

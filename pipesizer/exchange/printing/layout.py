@@ -109,9 +109,8 @@ def _capped(widths: Sequence[float], room: float) -> list[float]:
 
 def lines_needed(text: str, width: float) -> int:
     """In a workbook, whose cells have margins of their own. Words do not fill each line."""
-    room = width
     parts = [_width(part) for part in text.split("\n")]
-    return sum(1 if part <= room else math.ceil(1.15 * part / room) for part in parts)
+    return sum(1 if part <= width else math.ceil(1.15 * part / width) for part in parts)
 
 
 def broken_to_fit(text: str, width: float) -> str:

@@ -61,8 +61,12 @@ def standing(record: Record) -> str:
     words = [record.state]
     if record.state == State.SUPERSEDED and record.signed_state != State.PREPARED:
         words = [record.signed_state, record.state]
-    words += ["stale"] * record.stale + ["subject deleted"] * calculation.retired
-    words += ["on hold"] * bool(calculation.line and calculation.line.on_hold)
+    if record.stale:
+        words.append("stale")
+    if calculation.retired:
+        words.append("subject deleted")
+    if calculation.line and calculation.line.on_hold:
+        words.append("on hold")
     return ", ".join(words).capitalize()
 
 

@@ -20,9 +20,9 @@ from pipesizer.projects.models import Project
 from pipesizer.records.models import Issue, Record, Stationery
 from pipesizer.records.title_block import TitleBlock
 
-_RUNS_TO_FORGET = 11
+_RUNS_TO_FREE_MEMORY = 11
 # One thread, since each that has run Typst keeps the memory, and many at once would add up.
-_press = ThreadPoolExecutor(1, "typeset")
+_typst_thread = ThreadPoolExecutor(1, "typeset")
 
 
 @cache
@@ -31,13 +31,13 @@ def _fonts() -> typst.Fonts:
 
 
 def typeset(template: str, data: dict[str, Any]) -> bytes:
-    return _press.submit(_set_and_forget, template, data).result()
+    return _typst_thread.submit(_compile_and_free, template, data).result()
 
 
-def _set_and_forget(template: str, data: dict[str, Any]) -> bytes:
+def _compile_and_free(template: str, data: dict[str, Any]) -> bytes:
     pdf = _compile(template, data)
     # Typst keeps each layout for its next ten runs, which for a book would add up to a gigabyte.
-    for _ in range(_RUNS_TO_FORGET):
+    for _ in range(_RUNS_TO_FREE_MEMORY):
         _compile("blank", {})
     return pdf
 

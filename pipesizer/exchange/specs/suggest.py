@@ -140,7 +140,8 @@ def _commonest(
 def _material(spec: str, evidence: SpecEvidence) -> tuple[Material, Clue]:
     if found := _commonest(evidence.materials, read_material):
         material, text, differs = found
-        return material, Clue(f"{'most of ' * differs}its lines are of '{text}'", differs)
+        lines = "most of its lines" if differs else "its lines"
+        return material, Clue(f"{lines} are of '{text}'", differs)
     if named := read_material(spec):
         return named, Clue(f"its name says {named.name.lower()}")
     coded = _HUNDREDS_FIRST.match(spec) or _LETTER_FIRST.match(spec)
@@ -154,7 +155,8 @@ def _material(spec: str, evidence: SpecEvidence) -> tuple[Material, Clue]:
 def _rating(spec: str, evidence: SpecEvidence) -> tuple[Rating | None, Clue]:
     if found := _commonest(evidence.ratings, read_rating):
         rating, text, differs = found
-        return rating, Clue(f"{'most of ' * differs}its lines are rated '{text}'", differs)
+        lines = "most of its lines" if differs else "its lines"
+        return rating, Clue(f"{lines} are rated '{text}'", differs)
     if named := read_rating(spec):
         return named, Clue(f"its name says {named.label}")
     if coded := _HUNDREDS_FIRST.match(spec):

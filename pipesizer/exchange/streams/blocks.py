@@ -76,9 +76,6 @@ class Table:
         row, column = (column, row) if self.is_turned else (row, column)
         return f"{column_letter(column)}{row + 1}"
 
-    def row_name(self, row: int) -> str:
-        return f"column {column_letter(row)}" if self.is_turned else f"row {row + 1}"
-
     def column_name(self, column: int) -> str:
         return f"row {column + 1}" if self.is_turned else f"column {column_letter(column)}"
 

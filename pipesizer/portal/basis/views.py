@@ -19,10 +19,10 @@ from pipesizer.errors import ConflictError
 from pipesizer.exchange.download import download
 from pipesizer.portal.basis.files import read_toml, write_toml
 from pipesizer.portal.basis.preview import changes_csv, preview_context
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.forms.extras import ReasonForm, refuse, require_valid
 from pipesizer.portal.forms.form import SchemaForm
 from pipesizer.portal.pages import Request, actor_of, project_page
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.access import get_project
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.models import is_stale

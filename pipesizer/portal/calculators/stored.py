@@ -12,9 +12,9 @@ from pipesizer.catalogue.load import load_catalogue
 from pipesizer.changes.calculations import retire_calculation
 from pipesizer.portal.calculators.kinds import CALCULATOR_NAMES, calculator_kinds
 from pipesizer.portal.calculators.stored_study import latest_studies
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.forms.form import SchemaForm
 from pipesizer.portal.pages import Request, actor_of, page_of, project_page
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.access import get_in_project, get_project
 from pipesizer.projects.models import Role
 from pipesizer.records.models import Calculation

@@ -16,9 +16,9 @@ from pipesizer.jobs.handlers.study import study_csv
 from pipesizer.jobs.models import Job, JobStatus
 from pipesizer.jobs.submit import submit
 from pipesizer.portal.calculators.study_form import StudyForm, study_context
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.pages import Request, actor_of, project_page
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.access import get_in_project
 from pipesizer.projects.models import Role
 from pipesizer.records.models import Calculation

@@ -3,8 +3,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from calcs.validation import run_validation, validation_report
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.pages import Request
+from pipesizer.portal.units import chosen_display
 
 
 @require_safe

@@ -29,11 +29,11 @@ from pipesizer.jobs.handlers.study import study_csv
 from pipesizer.jobs.submit import submit
 from pipesizer.portal.calculators.kinds import CALCULATOR_NAMES, calculator_kinds
 from pipesizer.portal.calculators.study_form import StudyForm, study_context
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.forms.extras import ReasonForm, refuse, require_valid
 from pipesizer.portal.forms.form import SchemaForm
 from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.pages import Request, actor_of, project_page
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.access import get_in_project, get_project, projects_of
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.models import Calculation
@@ -45,7 +45,7 @@ class TitleForm(forms.Form):
     title = forms.CharField(max_length=200, show_hidden_initial=True)
 
 
-class _Bench:
+class _Workbench:
     """One request's form and what it gives. `page` collects what the template shows."""
 
     def __init__(
@@ -152,7 +152,7 @@ def calculator(request: Request, kind: str) -> HttpResponseBase:
     if project:
         # Left out, it is the project's own.
         example.pop("cost_model", None)
-    bench = _Bench(request, get_kind(kind), project, example)
+    bench = _Workbench(request, get_kind(kind), project, example)
     if bench.sent is None and bench.display.system == "US":
         bench.form.show_in_round_units()
     saving = project and bench.action == "save"
@@ -174,7 +174,7 @@ def edit(request: Request, pk: int) -> HttpResponseBase:
     stored = get_in_project(request.user, Calculation.objects.all(), pk, Role.ENGINEER)
     if stored.retired or stored.kind not in CALCULATOR_NAMES:
         return redirect("calculation", pk)
-    bench = _Bench(request, get_kind(stored.kind), stored.project, stored.input or {})
+    bench = _Workbench(request, get_kind(stored.kind), stored.project, stored.input or {})
     title, reason = TitleForm(bench.sent, initial={"title": stored.title}), ReasonForm(bench.sent)
     bench.page |= {"calculation": stored, "title": title, "reason": reason}
     overtaken = bench.form.catch_up()

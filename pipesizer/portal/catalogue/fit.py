@@ -15,12 +15,12 @@ from calcs.units.display import Display, nps_label, significant
 from pipesizer.catalogue.models import PipeClass
 from pipesizer.changes.catalogue import save_entry
 from pipesizer.errors import ConflictError
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.catalogue.parts import PARTS
 from pipesizer.portal.catalogue.price_list import read_price_list
 from pipesizer.portal.catalogue.views import announce_saving, catalogue_page
 from pipesizer.portal.forms.form import in_plain_words
 from pipesizer.portal.pages import Request, actor_of, show_refusal
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.access import require_admin
 
 _PRICE = "price_per_length"

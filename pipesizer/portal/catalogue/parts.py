@@ -106,7 +106,8 @@ def _class_drawn(pipe_class: PipeClassDefinition, display: Display) -> list[Sect
     ]
 
     def table(listed: list[list[str]]) -> Table:
-        width = len(columns) - (not any(row[-1] for row in listed))
+        has_notes = any(row[-1] for row in listed)
+        width = len(columns) if has_notes else len(columns) - 1
         return Table(columns[:width], [row[:width] for row in listed])
 
     stocked, reserve = rows[: len(pipe_class.sizes)], rows[len(pipe_class.sizes) :]

@@ -17,11 +17,11 @@ from pipesizer.catalogue.models import PipeClass
 from pipesizer.changes.catalogue import delete_entry, save_entry
 from pipesizer.changes.class_tables import add_built_in_tables, classes_lacking_tables
 from pipesizer.errors import ConflictError
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.catalogue.parts import PARTS, Part, fittings_table
 from pipesizer.portal.forms.extras import ReasonForm, refuse, require_valid
 from pipesizer.portal.forms.form import SchemaForm
 from pipesizer.portal.pages import Request, actor_of
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.access import require_admin
 
 

@@ -48,7 +48,7 @@ def _edit(
     form = DesignForm(data, stored, project.display, sorted(load_catalogue().pipe_classes))
     title = design.title if design else f"Least-cost sizes for {network and network.name}"[:200]
     heading = HeadingForm(data, initial={"title": title, "version": design and design.version})
-    if data is not None and form.is_valid() & heading.is_valid():
+    if data is not None and all([form.is_valid(), heading.is_valid()]):
         try:
             return _search(request, project, network, design, form.value(), heading.cleaned_data)
         except InputError as error:

@@ -194,7 +194,9 @@ class PriceList(StoredText):
                 "cost_per_m": tidy(price * self.per_metre),
             }
             # A size with no name is called by its bore in millimetres.
-            name = cells[2] if cells[2:] else f"{bore:g} in" * (self.millimetres != 1 and bore > 0)
+            name = cells[2] if len(cells) > 2 else ""
+            if len(cells) == 2 and self.millimetres != 1 and bore > 0:
+                name = f"{bore:g} in"
             sizes.append(size | ({"name": name} if name else {}))
         return sizes
 

@@ -32,13 +32,18 @@ def design_diagram(
             for layer in result_layers(solved, display)
         ]
     if not result.feasible:
-        layers[:2] = layers[1::-1]
+        # Where it fails matters more than what it changed.
+        layers[0], layers[1] = layers[1], layers[0]
     return diagram(definition, layers, solved)
 
 
 def _changes(result: DesignResult, display: Display) -> Layer:
     def bore(value: float) -> str:
         return display.number(value, "diameter") if value else NOT_BUILT
+
+    def label(pipe: PipeChoice) -> str:
+        after = bore(pipe.inner_diameter_m)
+        return f"{bore(pipe.inner_diameter_before_m)} → {after}" if pipe.changed else after
 
     def change(pipe: PipeChoice) -> str:
         if not pipe.inner_diameter_m:
@@ -51,11 +56,7 @@ def _changes(result: DesignResult, display: Display) -> Layer:
         f"Bore before → after, {display.unit('diameter')}",
         classes=("unchanged", "smaller", "larger", NOT_BUILT),
         links={name: change(pipe) for name, pipe in result.pipes.items()},
-        labels={
-            name: f"{bore(pipe.inner_diameter_before_m)} → " * pipe.changed
-            + bore(pipe.inner_diameter_m)
-            for name, pipe in result.pipes.items()
-        },
+        labels={name: label(pipe) for name, pipe in result.pipes.items()},
     )
 
 

@@ -116,10 +116,4 @@ def _matrix(rows: Node) -> Block:
 
 
 def _matrix_cells(row: Node, rows: Node) -> dict[str, str]:
-    return {
-        cell.spec.key: cell.text
-        if cell.unit == rows.column_units.get(cell.spec.key)
-        else cell.shown
-        for cell in row.children
-        if _has_own_value(cell)
-    }
+    return {cell.spec.key: cell.text_in(rows) for cell in row.children if _has_own_value(cell)}

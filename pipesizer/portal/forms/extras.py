@@ -3,13 +3,16 @@
 from django import forms
 
 from calcs.errors import InputError, Problem
+from pipesizer.changes.text import LONGEST_TEXT
 from pipesizer.errors import ConflictError
 from pipesizer.portal.forms.form import SchemaForm
 from pipesizer.portal.pages import show_refusal
 
 
 class ReasonForm(forms.Form):
-    reason = forms.CharField(label="Reason for the change, for the audit trail", required=False)
+    reason = forms.CharField(
+        label="Reason for the change, for the audit trail", required=False, max_length=LONGEST_TEXT
+    )
 
 
 def require_valid(*others: forms.Form) -> None:

@@ -125,6 +125,10 @@ class Node:
         """The name of the `type` field that decides whether it is shown."""
         return f"{self.name.rpartition('.')[0]}.type"
 
+    def text_in(self, matrix: "Node") -> str:
+        """A cell's text, which has a unit only where that is not its column's."""
+        return self.text if self.unit == matrix.column_units.get(self.spec.key) else self.shown
+
     def walk(self) -> Iterator["Node"]:
         yield self
         for child in self.children:

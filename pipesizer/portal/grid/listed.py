@@ -116,7 +116,12 @@ def _found(
 
 
 def _sort_key(cell: GridCell) -> tuple[bool, str, float]:
-    """Figures by unit and size, and then text, in which P-9 comes before P-10."""
+    """Figures by unit and size, and then text."""
     if cell.number is not None:
         return False, cell.unit, cell.number
-    return True, re.sub(r"\d+", lambda digits: digits[0].zfill(12), cell.text.casefold()), 0
+    return True, natural_sort_key(cell.text), 0
+
+
+def natural_sort_key(text: str) -> str:
+    """P-9 comes before P-10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), text.casefold())

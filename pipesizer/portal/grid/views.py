@@ -56,7 +56,7 @@ class _Post(Model):
     decimal_comma: bool = False
 
 
-def serve(request: Request, sheet: Sheet) -> JsonResponse:
+def serve_grid(request: Request, sheet: Sheet) -> JsonResponse:
     """The caller has checked the role: viewer for GET, and engineer for POST."""
     try:
         answer = _change(request, sheet) if request.method == "POST" else _read(request, sheet)
@@ -151,7 +151,8 @@ def _changes(sent: _Post) -> tuple[list[RowChange], list[CellProblem]]:
             text, doubt = cell.text.strip(), cell.pasted and sent.decimal_comma
             try:
                 if name in numeric:
-                    text = with_decimal_point(text, mark * cell.pasted, doubt_points=doubt)
+                    own_mark = mark if cell.pasted else ""
+                    text = with_decimal_point(text, own_mark, doubt_points=doubt)
             except ValueError as error:
                 problems.append(CellProblem(row.key, name, str(error)))
                 continue

@@ -5,8 +5,8 @@ from calcs.errors import InputError
 from pipesizer.exchange.download import download
 from pipesizer.exchange.fill_in_export import fill_in_workbook
 from pipesizer.exchange.line_export import blank_template, export_lines
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.pages import Request
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.access import get_project
 from pipesizer.records.line_query import filter_lines
 

@@ -47,7 +47,9 @@ _NAME_KINDS = {"pipe_classes": "Pipe class", "criteria": "Criteria set", "fluids
 
 def name_choice(known: list[str], suggested: str | None) -> forms.ChoiceField:
     """The suggestion comes first, but is not chosen."""
-    choices = [("", "Leave as it is"), *[(suggested, f"{suggested} (suggested)")] * bool(suggested)]
+    choices = [("", "Leave as it is")]
+    if suggested:
+        choices.append((suggested, f"{suggested} (suggested)"))
     choices += [(one, one) for one in known if one != suggested]
     return forms.ChoiceField(choices=choices, required=False)
 
@@ -126,7 +128,7 @@ class MappingForm(forms.Form):
 
     def _add_column(self, at: int, column: dict[str, Any]) -> dict[str, forms.BoundField]:
         header = column["header"]
-        uses = [(UNIT, "Unit of the column before")] * (column["field"] == UNIT) + _USES
+        uses = [(UNIT, "Unit of the column before"), *_USES] if column["field"] == UNIT else _USES
         use = forms.ChoiceField(choices=uses, initial=column["field"])
         unit = forms.CharField(max_length=30, initial=column["unit"])
         unit.widget.attrs |= {"size": 9, "list": "units"}

@@ -26,7 +26,7 @@ class SpecsForm(forms.Form):
         self._specs = {f"spec-{spec.name.encode().hex()}": spec for spec in specs}
         for key, spec in self._specs.items():
             self.fields[key] = field = name_choice(known, spec.suggestion.name)
-            field.initial = spec.pipe_class or spec.suggestion.name * fill_in
+            field.initial = spec.pipe_class or (spec.suggestion.name if fill_in else "")
             field.widget.attrs["aria-label"] = f"Pipe class for {spec.name}"
 
     def names(self) -> list[dict[str, Any]]:

@@ -16,16 +16,14 @@ from pipesizer.catalogue.load import load_catalogue
 from pipesizer.changes.projects import remember_import_mapping
 from pipesizer.exchange.linelist.findings import some
 from pipesizer.jobs.models import Job
-from pipesizer.jobs.submit import submit
 from pipesizer.portal.imports.answers import answered, questions_to_show
 from pipesizer.portal.imports.forms import MappingForm, UploadForm
+from pipesizer.portal.imports.jobs import LINE_IMPORT, previewed_file, start_import, tell_applied
 from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.pages import Request, actor_of, posted, project_page, show_refusal
-from pipesizer.portal.undo.notice import tell_with_undo
 from pipesizer.projects.access import get_in_project, get_project
-from pipesizer.projects.models import Project, Role
+from pipesizer.projects.models import Role
 
-_KIND = "line-import"
 _USUAL_UNITS = (
     "m³/h L/s gpm BPD kg/h t/h lb/h Nm³/h Sm³/h MMSCFD barg bara psig psia kPag kg/cm²g bar kPa "
     "psi °C °F K kg/m³ lb/ft³ SG °API cP cSt m ft mm in"
@@ -42,7 +40,7 @@ def upload(request: Request, code: str) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
         try:
-            return _start(request, project, {"dry_run": True}, form.upload())
+            return start_import(request, project, LINE_IMPORT, {"dry_run": True}, form.upload())
         except InputError as error:
             show_refusal(form, error)
     context = {"form": form, "remembered": _remembered(project.import_mapping)}
@@ -53,17 +51,15 @@ def upload(request: Request, code: str) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def preview(request: Request, pk: int) -> HttpResponse:
-    job = get_in_project(request.user, Job.objects.filter(kind=_KIND), pk, Role.ENGINEER)
+    job = get_in_project(request.user, Job.objects.filter(kind=LINE_IMPORT), pk, Role.ENGINEER)
     project, result = job.project, job.result
     if job.unfinished:
         return follow(job, request.path)
     if result.get("applied"):
         _tell_outcome(request, job)
         return redirect("lines", project.code)
-    file = job.files.filter(is_output=False).defer("data").first()
-    if "columns" not in result or file is None:
-        cause = job.message.replace("file: ", "The file ", 1) if "columns" not in result else ""
-        messages.error(request, cause or "This import has ended; upload the file again.")
+    file = previewed_file(request, job)
+    if file is None:
         return redirect("import", project.code)
     form = MappingForm(request.POST or None, job, load_catalogue())
     if form.is_valid():
@@ -79,7 +75,9 @@ def preview(request: Request, pk: int) -> HttpResponse:
         if is_unseen and posted(request, "import"):
             messages.info(request, "You changed how the file is read. Look again, then import.")
         try:
-            return _start(request, project, parameters, (file.name, bytes(file.data)))
+            return start_import(
+                request, project, LINE_IMPORT, parameters, (file.name, bytes(file.data))
+            )
         except InputError as error:
             show_refusal(form, error)
     for line in result["changes"]:
@@ -138,21 +136,11 @@ def _first_rows(result: dict[str, Any], display: Display) -> dict[str, Any]:
     return {"labels": [field.label for field in fields], "rows": rows}
 
 
-def _start(
-    request: Request, project: Project, parameters: dict[str, Any], file: tuple[str, bytes]
-) -> HttpResponse:
-    job = submit(actor_of(request), project, _KIND, parameters, file)
-    return follow(job, reverse("import-preview", args=[job.pk]))
-
-
 def _tell_outcome(request: Request, job: Job) -> None:
     result = job.result
     outlook, code = result.get("outlook", {}), job.project.code
     can_size = (result["added"] or result["changed"]) and outlook.get("ready", True)
-    advice = " Press Size to size them." if can_size else ""
-    # A browser may ask for this address again before it has shown the notice.
-    list(messages.get_messages(request))
-    tell_with_undo(request, job.project, result["summary"] + advice, result.get("first_event"))
+    tell_applied(request, job, "Press Size to size them." if can_size else "")
     if outlook.get("incomplete"):
         address = reverse("lines-fill-in", args=[code])
         link = '{} <a href="{}">Download a sheet to fill in</a>'

@@ -1,9 +1,7 @@
 """Issued line lists."""
 
-import re
-
 from django.contrib import messages
-from django.http import FileResponse, Http404, HttpResponse, QueryDict
+from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -14,7 +12,14 @@ from pipesizer.changes.signatures import issue_refusal, sign_issue
 from pipesizer.exchange.download import download
 from pipesizer.exchange.issue_files import ISSUE_FORMATS, issue_file
 from pipesizer.portal.issues.forms import IssueForm
-from pipesizer.portal.pages import Request, actor_of, page_of, project_page, show_refusal
+from pipesizer.portal.pages import (
+    Request,
+    actor_of,
+    listed_ids,
+    page_of,
+    project_page,
+    show_refusal,
+)
 from pipesizer.portal.templatetags.review import signing_choices
 from pipesizer.projects.access import get_in_project, get_project, role_of
 from pipesizer.projects.models import Project, Role
@@ -51,7 +56,10 @@ def issue_chosen(request: Request, code: str) -> HttpResponse:
     project = get_project(request.user, code, Role.ENGINEER)
     given = request.POST if request.method == "POST" else request.GET
     is_sent = "label" in request.POST
-    area, ids = (given.get("area", ""), _ids(given)) if is_sent else _handed_over(request, project)
+    if is_sent:
+        area, ids = given.get("area", ""), listed_ids(given, "id") if "id" in given else None
+    else:
+        area, ids = _handed_over(request, project)
     form = IssueForm(project, given, is_sent, area, ids)
     if made := _make(request, form):
         return redirect("issue", made.pk)
@@ -64,15 +72,10 @@ def issue_chosen(request: Request, code: str) -> HttpResponse:
     return project_page(request, project, "issues/new.html", context)
 
 
-def _ids(given: QueryDict) -> list[int] | None:
-    texts = re.findall(r"[0-9]{1,15}", ",".join(given.getlist("id")))
-    return list(map(int, texts)) if "id" in given else None
-
-
 def _handed_over(request: Request, project: Project) -> tuple[str, list[int] | None]:
     """An area and lines' ids. All the lines of an area, or of the list, are issued as such."""
     if request.method == "POST":
-        ids = _ids(request.POST) or []
+        ids = listed_ids(request.POST, "id")
     else:
         ids = list(filter_lines(project, request.GET).values_list("pk", flat=True))
     areas = line_areas(project)

@@ -17,8 +17,7 @@ from pipesizer.jobs.models import Job
 from pipesizer.jobs.requests import answer_of, prepare_to_answer, submit_request, worker_is_there
 from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.lines.selection import ticked_lines
-from pipesizer.portal.pages import Request, actor_of
-from pipesizer.portal.review.submitting import posted_ids
+from pipesizer.portal.pages import Request, actor_of, listed_ids
 from pipesizer.projects.access import get_in_project, get_project
 from pipesizer.projects.models import Network, Role
 from pipesizer.records.models import Issue
@@ -45,7 +44,7 @@ def _lines_ticked(request: Request, project: Any) -> int:
 
 
 def _calculations_ticked(request: Request, project: Any) -> int:
-    return len(posted_ids(request, "calculation"))
+    return len(listed_ids(request.POST, "calculation"))
 
 
 def _records_ticked(request: Request, project: Any) -> int:

@@ -48,7 +48,7 @@ def shown_columns(
     """The chosen ones, led by any that a link's filter or order is about."""
     chosen = chosen_columns(user, project, found, with_empty="empty" in query)
     is_about_trouble = query.get("status") in _TROUBLED or any(map(query.get, _ABOUT_FINDINGS))
-    names = [*FROZEN, *["messages"] * is_about_trouble]
+    names = [*FROZEN, "messages"] if is_about_trouble else [*FROZEN]
     if query.get("saving"):
         names.append("annual_saving")
     sorted_by = COLUMNS.get(query.get("ordering", "").removeprefix("-"))

@@ -6,6 +6,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
@@ -56,5 +57,5 @@ def answer(request: Request, code: str) -> HttpResponse:
     except ConflictError as error:
         messages.warning(request, str(error))
         return redirect(back)
-    messages.success(request, f"Answered for {len(done)} line{'s' * (len(done) != 1)}.")
+    messages.success(request, f"Answered for {len(done)} line{pluralize(done)}.")
     return follow(submit(actor, project, "line-sizing"), back)

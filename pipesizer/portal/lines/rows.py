@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from pipesizer.portal.grid.fields import field_cell
@@ -91,11 +92,11 @@ def _review(line: Line, changes: list[Change], is_waiting: bool) -> GridCell:
     """An approval that no longer stands is never shown as one."""
     calculation = line.calculation
     word = calculation.review_word
-    others = ["changed"] * bool(changes) + ["stale"] * (is_waiting and calculation.stale)
-    others += ["hold"] * line.on_hold
+    marks = {"changed": changes, "stale": is_waiting and calculation.stale, "hold": line.on_hold}
+    others = [mark for mark, applies in marks.items() if applies]
     says_nothing = word == State.PREPARED or (changes and word in (State.APPROVED, "resubmit"))
     words = others if not word or (others and says_nothing) else [word, *others]
-    notes = [f"Revision {calculation.revision}"] * bool(calculation.revision)
+    notes = [f"Revision {calculation.revision}"] if calculation.revision else []
     if calculation.rejection:
         notes.append(f"rejected: {calculation.rejection.content['reason']}")
     if changes:
@@ -114,8 +115,9 @@ def _status(line: Line, findings: _Findings, is_waiting: bool) -> GridCell:
     words, tone = badge_parts(calculation.standing_word)
     if tone == "good" and (is_waiting or line.on_hold or _is_refused(calculation)):
         tone = "plain"
-    count = len(findings) * (calculation.standing_word == Status.SIZED)
-    text = f"{count} warning{'s' * (count > 1)}" if count else ""
+    text = ""
+    if findings and calculation.standing_word == Status.SIZED:
+        text = f"{len(findings)} warning{pluralize(findings)}"
     if (calculation.failure or {}).get("class_check") == "fails":
         text = "class fails"
     return GridCell(text, badges=[(words, tone)], note=_words(findings))

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.db.models import Count, F, Max, QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
@@ -15,10 +16,11 @@ from calcs.units.parse import QuantityError
 from pipesizer.bulk import in_batches
 from pipesizer.changes.in_parts import Changed, LineWork, change_lines
 from pipesizer.errors import ConflictError
+from pipesizer.portal.forms.extras import ReasonForm
 from pipesizer.portal.lines.columns import chosen_columns, custom_column
 from pipesizer.portal.lines.sizing import size_at_once
-from pipesizer.portal.lines.typed_edits import edit_of, line_ids
-from pipesizer.portal.pages import Request, actor_of, project_page, show_refusal
+from pipesizer.portal.lines.typed_edits import edit_of
+from pipesizer.portal.pages import Request, actor_of, listed_ids, project_page, show_refusal
 from pipesizer.portal.undo.notice import tell_with_undo
 from pipesizer.projects.access import get_project
 from pipesizer.projects.models import Line, Project, Role
@@ -28,10 +30,6 @@ from pipesizer.records.line_survey import survey
 
 _NAMED = 12
 _NEW = "new"
-
-
-class ReasonForm(forms.Form):
-    reason = forms.CharField(required=False, max_length=4000, help_text="For the audit trail.")
 
 
 class ChangeForm(ReasonForm):
@@ -50,13 +48,9 @@ class ChangeForm(ReasonForm):
         self.fields["field"].choices = choices.items()  # type: ignore[attr-defined]
 
 
-def _ticked_ids(request: Request) -> list[int]:
-    return line_ids(",".join(request.POST.getlist("id")).split(","))
-
-
 def ticked_lines(request: Request, project: Project) -> QuerySet[Line]:
     """Those that the table posts: as `id`, with commas."""
-    return project.lines.filter(Among(F("pk"), _ticked_ids(request))).order_by("pk")
+    return project.lines.filter(Among(F("pk"), listed_ids(request.POST, "id"))).order_by("pk")
 
 
 @require_POST
@@ -95,7 +89,7 @@ def change_many(request: Request, code: str) -> HttpResponse:
         "deleting": deleting,
         "count": figures["count"],
         "named": lines[:_NAMED],
-        "ids": ",".join(map(str, _ticked_ids(request))),
+        "ids": ",".join(map(str, listed_ids(request.POST, "id"))),
         "seen": seen,
         "back": back,
     }
@@ -111,7 +105,7 @@ def _act(
     if "field" not in given:
         done = change_lines(actor, project, lambda: LineWork(delete=ids), reason, len(ids))
         count = done.span.line_events(project).count()
-        return f"Deleted {count} line{'s' * (count != 1)}. Their records and history remain.", done
+        return f"Deleted {count} line{pluralize(count)}. Their records and history remain.", done
     if bool(given["new"]) != (given["field"] == _NEW):
         raise InputError.at("new", "goes with the field 'A new custom column', which needs it")
     found, shown = survey(project), line_display(project)

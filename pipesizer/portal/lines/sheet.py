@@ -19,8 +19,8 @@ from pipesizer.portal.grid.spans import undo_token, undo_whole
 from pipesizer.portal.lines.columns import FROZEN, shown_columns
 from pipesizer.portal.lines.rows import line_rows
 from pipesizer.portal.lines.sizing import is_sizing, size_at_once
-from pipesizer.portal.lines.typed_edits import line_ids, read_changes
-from pipesizer.portal.pages import Request, actor_of
+from pipesizer.portal.lines.typed_edits import read_changes
+from pipesizer.portal.pages import Request, actor_of, read_ids
 from pipesizer.projects.access import role_of
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.line_columns import find_column, line_display
@@ -77,7 +77,7 @@ class LineSheet(Sheet):
         lines = self._project.lines.select_related(
             "calculation__rejection", "calculation__submission"
         )
-        found = lines.defer("search_text", "numbers", "places").filter(pk__in=line_ids(keys))
+        found = lines.defer("search_text", "numbers", "places").filter(pk__in=read_ids(keys))
         return line_rows(self._project, list(found), list(filter(None, map(find_column, columns))))
 
     def values(self, column: str) -> Iterable[str]:

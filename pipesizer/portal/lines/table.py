@@ -8,7 +8,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from calcs.errors import InputError
 from pipesizer.jobs.submit import submit
-from pipesizer.portal.grid.views import serve
+from pipesizer.portal.grid.views import serve_grid
 from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.lines.columns import FROZEN, MOST_COLUMNS, chosen_columns, custom_column
 from pipesizer.portal.lines.sheet import LineSheet
@@ -62,7 +62,7 @@ def lines(request: Request, code: str) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def grid(request: Request, code: str) -> JsonResponse:
     needed = Role.ENGINEER if request.method == "POST" else Role.VIEWER
-    return serve(request, LineSheet(request, get_project(request.user, code, needed)))
+    return serve_grid(request, LineSheet(request, get_project(request.user, code, needed)))
 
 
 @require_POST

@@ -8,6 +8,7 @@ from pipesizer.bulk import batches
 from pipesizer.changes.lines import LineEdit, edit_problems
 from pipesizer.changes.text import text_fault
 from pipesizer.portal.grid.sheet import CHANGED, REMOVED, CellProblem, GridError, RowChange
+from pipesizer.portal.pages import read_ids
 from pipesizer.projects.models import Line, Project
 from pipesizer.records.line_columns import (
     CUSTOM,
@@ -16,10 +17,6 @@ from pipesizer.records.line_columns import (
     line_display,
     typed_text,
 )
-
-
-def line_ids(keys: Sequence[str]) -> list[int]:
-    return [int(key) for key in keys if key.isascii() and key.isdigit() and len(key) < 16]
 
 
 def edit_of(line: Line, texts: Mapping[str, str]) -> LineEdit:
@@ -34,7 +31,7 @@ def read_changes(project: Project, changes: Sequence[RowChange]) -> list[LineEdi
     shown, edits, problems = line_display(project), [], []
     tags: dict[str, str] = {}
     for batch in batches(changes):
-        found = project.lines.in_bulk(line_ids([change.key for change in batch]))
+        found = project.lines.in_bulk(read_ids(change.key for change in batch))
         stored = {str(pk): line for pk, line in found.items()}
         for change in batch:
             line = Line(project=project) if change.version is None else stored.get(change.key)

@@ -33,15 +33,15 @@ from pipesizer.exchange.networks.editing import row_texts
 from pipesizer.exchange.networks.tables import Json, listed_rows
 from pipesizer.portal.forms.form import in_plain_words
 from pipesizer.portal.networks.diagram import drawable
-from pipesizer.portal.networks.frame import Frame
 from pipesizer.portal.networks.sheet import columns_in_use, offers
 from pipesizer.portal.networks.trial import trial
+from pipesizer.portal.networks.view import NetworkView
 from pipesizer.portal.pages import Request, actor_of
 from pipesizer.projects.models import Role
 
 MOST_DRAWN = 5000
-# A new link's length, in the units of X and Y, where a network has none of its own.
 _ROW_SALT = "network-row"
+# A new link's length, in the units of X and Y, where a network has none of its own.
 _USUAL_LENGTH = 100
 _USUAL_TOOLS = (NODE, "pipe", "pump", "equipment", "control-valve")
 _Text = Annotated[str, Field(max_length=20_000)]
@@ -63,22 +63,22 @@ class _Sent(Model):
 
 @require_http_methods(["GET", "POST"])
 def draw(request: Request, pk: int) -> HttpResponse:
-    frame = Frame(request, pk, Role.ENGINEER)
-    definition = frame.network.definition
+    view = NetworkView(request, pk, Role.ENGINEER)
+    definition = view.network.definition
     if request.method == "POST":
-        return _take(frame, _sent(request))
+        return _take(view, _sent(request))
     if max(len(listed_rows(definition, key)) for key in ("nodes", "links")) > MOST_DRAWN:
-        return frame.page("draw", {"most": MOST_DRAWN})
-    types = _types(definition, frame.project.display)
+        return view.render("draw", {"most": MOST_DRAWN})
+    types = _types(definition, view.project.display)
     fluid = definition.get("fluid")
     context = {
-        "drawing": _items(definition, frame.project.display) | {"types": types},
+        "drawing": _items(definition, view.project.display) | {"types": types},
         "types": types,
         "usual_tools": _USUAL_TOOLS,
         "fluid": ", ".join(map(str, fluid.values())) if isinstance(fluid, dict) else "",
-        "offers": {name: offers(frame, name) for name in ("classes", "lines")},
+        "offers": {name: offers(view, name) for name in ("classes", "lines")},
     }
-    return frame.page("draw", context)
+    return view.render("draw", context)
 
 
 def _types(definition: Json, display: Display) -> Json:
@@ -165,8 +165,8 @@ def _edit(sent: _SentEdit) -> DrawnEdit:
     return DrawnEdit(was, typed, sent.remove, type=sent.type)
 
 
-def _take(frame: Frame, sent: _Sent) -> HttpResponse:
-    network, display = frame.network, frame.project.display
+def _take(view: NetworkView, sent: _Sent) -> HttpResponse:
+    network, display = view.network, view.project.display
     edits = list(map(_edit, sent.edits))
     changed = apply_drawing(network.definition, edits, sent.places, display)
     if changed is None:
@@ -174,17 +174,17 @@ def _take(frame: Frame, sent: _Sent) -> HttpResponse:
         status = 409 if any(edit.in_conflict for edit in edits) else 400
         return JsonResponse({"refused": refused}, status=200 if sent.action == "try" else status)
     if sent.action == "try":
-        return JsonResponse(trial(frame.project, changed))
-    request, version = frame.request, network.version
+        return JsonResponse(trial(view.project, changed))
+    request, version = view.request, network.version
     try:
         update_network(actor_of(request), network, network.name, changed, sent.reason, version)
     except ConflictError as error:
         return JsonResponse({"message": f"{error} Save again to try once more."}, status=409)
     except InputError as error:
         return JsonResponse({"message": str(error)}, status=400)
-    frame.calculation.refresh_from_db()
-    if sent.action == "solve" and frame.calculation.fingerprint:
-        return JsonResponse({"next": frame.solve()["Location"]})
+    view.calculation.refresh_from_db()
+    if sent.action == "solve" and view.calculation.fingerprint:
+        return JsonResponse({"next": view.solve()["Location"]})
     messages.success(request, "Nothing was changed." if network.version == version else "Saved.")
     return JsonResponse({"next": reverse("network-draw", args=[network.pk])})
 

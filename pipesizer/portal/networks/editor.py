@@ -22,13 +22,13 @@ from pipesizer.exchange.networks.editing import (
     with_options,
 )
 from pipesizer.exchange.networks.tables import TABLES, Json, Table
-from pipesizer.portal.calculators.units import chosen_display
 from pipesizer.portal.forms.extras import ReasonForm, refuse, require_valid
 from pipesizer.portal.forms.form import SchemaForm
-from pipesizer.portal.grid.views import serve
-from pipesizer.portal.networks.frame import Frame
+from pipesizer.portal.grid.views import serve_grid
 from pipesizer.portal.networks.sheet import NetworkSheet
+from pipesizer.portal.networks.view import NetworkView
 from pipesizer.portal.pages import Request, actor_of
+from pipesizer.portal.units import chosen_display
 
 
 class NameForm(forms.Form):
@@ -42,44 +42,42 @@ def _chosen_table(request: Request) -> Table:
 @require_http_methods(["GET", "POST"])
 def table(request: Request, pk: int) -> HttpResponse:
     """`table` chooses one, `q` finds rows, and `all` shows the columns that are seldom used."""
-    frame, chosen = Frame(request, pk), _chosen_table(request)
+    view, chosen = NetworkView(request, pk), _chosen_table(request)
     if request.method == "POST":
         if "was" in request.POST:
             raise BadRequest(
                 "Nothing was saved: this page is from an earlier version. Open it again."
             )
-        if frame.calculation.fingerprint:
-            return frame.solve()
+        if view.calculation.fingerprint:
+            return view.solve()
         messages.warning(request, "It cannot be solved yet.")
         return redirect(request.get_full_path())
     # The units stay those of the page, even if the basis changes while it is open.
-    query = urlencode(
-        {"table": chosen.name, "units": chosen_display(request, frame.project).system}
-    )
+    query = urlencode({"table": chosen.name, "units": chosen_display(request, view.project).system})
     context = {
         "table": chosen,
-        "counts": _counts(frame.network.definition),
+        "counts": _counts(view.network.definition),
         "address": f"{reverse('network-grid', args=[pk])}?{query}",
     }
-    return frame.page("edit", context)
+    return view.render("edit", context)
 
 
 @require_http_methods(["GET", "POST"])
 def grid(request: Request, pk: int) -> JsonResponse:
-    frame = Frame(request, pk)
-    display = chosen_display(request, frame.project)
-    return serve(request, NetworkSheet(frame, _chosen_table(request), display))
+    view = NetworkView(request, pk)
+    display = chosen_display(request, view.project)
+    return serve_grid(request, NetworkSheet(view, _chosen_table(request), display))
 
 
 @require_http_methods(["GET", "POST"])
 def options(request: Request, pk: int) -> HttpResponse:
-    frame = Frame(request, pk)
-    network, sent, status = frame.network, request.POST or None, 200
+    view = NetworkView(request, pk)
+    network, sent, status = view.network, request.POST or None, 200
     form = SchemaForm(
         NetworkOptions,
         options_of(network.definition),
         load_catalogue(),
-        frame.project.display,
+        view.project.display,
         sent,
     )
     name, reason = NameForm(sent, initial={"name": network.name}), ReasonForm(sent)
@@ -89,22 +87,24 @@ def options(request: Request, pk: int) -> HttpResponse:
         try:
             require_valid(name, reason)
             validate(NetworkOptions, given := form.value())
-            return _save(frame, name.cleaned_data["name"], with_options(network.definition, given))
+            return _save(view, name.cleaned_data["name"], with_options(network.definition, given))
         except (InputError, ConflictError) as error:
             refuse(error, form, "definition", name, reason)
             network.refresh_from_db()
     context = {"form": form, "name": name, "reason": reason, "counts": _counts(network.definition)}
-    return frame.page("options", context | {"report": Report([], form.sections("Options"))}, status)
+    return view.render(
+        "options", context | {"report": Report([], form.sections("Options"))}, status
+    )
 
 
-def _save(frame: Frame, name: str, definition: Json) -> HttpResponse:
-    request, version = frame.request, frame.network.version
+def _save(view: NetworkView, name: str, definition: Json) -> HttpResponse:
+    request, version = view.request, view.network.version
     reason = request.POST.get("reason", "")
-    update_network(actor_of(request), frame.network, name, definition, reason, version)
-    frame.calculation.refresh_from_db()
-    if request.POST.get("action") == "solve" and frame.calculation.fingerprint:
-        return frame.solve()
-    if frame.network.version == version:
+    update_network(actor_of(request), view.network, name, definition, reason, version)
+    view.calculation.refresh_from_db()
+    if request.POST.get("action") == "solve" and view.calculation.fingerprint:
+        return view.solve()
+    if view.network.version == version:
         messages.info(request, "Nothing was changed.")
     else:
         messages.success(request, "Saved.")

@@ -19,7 +19,7 @@ from pipesizer.errors import ConflictError
 from pipesizer.exchange.download import download
 from pipesizer.exchange.networks.files import example_workbook, export_inp, read_upload
 from pipesizer.exchange.networks.workbook import network_workbook, results_workbook
-from pipesizer.portal.networks.frame import Frame
+from pipesizer.portal.networks.view import NetworkView
 from pipesizer.portal.pages import Request, actor_of, posted, show_refusal
 from pipesizer.projects.access import get_project
 from pipesizer.records.subjects import Subjects
@@ -55,8 +55,8 @@ def example(request: Request, code: str) -> FileResponse:
 
 @require_http_methods(["GET", "POST"])
 def files(request: Request, pk: int) -> HttpResponse:
-    frame = Frame(request, pk)
-    network, status = frame.network, 200
+    view = NetworkView(request, pk)
+    network, status = view.network, 200
     form = ReplaceForm(
         posted(request, "replace"), request.FILES or None, initial={"version": network.version}
     )
@@ -73,28 +73,28 @@ def files(request: Request, pk: int) -> HttpResponse:
             show_refusal(form, error)
             network.refresh_from_db()
             status = 409 if isinstance(error, ConflictError) else 200
-    return frame.page("files", {"form": form, "inp": _inp(frame)}, status)
+    return view.render("files", {"form": form, "inp": _inp(view)}, status)
 
 
 @require_safe
 def export(request: Request, pk: int) -> FileResponse:
     """`as` is inp, xlsx, json or results."""
-    frame, wanted = Frame(request, pk), request.GET.get("as", "xlsx")
-    name, definition, display = frame.network.name, frame.network.definition, frame.project.display
+    view, wanted = NetworkView(request, pk), request.GET.get("as", "xlsx")
+    name, definition, display = view.network.name, view.network.definition, view.project.display
     if wanted == "xlsx":
         return download(f"{name}.xlsx", network_workbook(definition, display))
     if wanted == "json":
         return download(f"{name}.json", orjson.dumps(definition, option=orjson.OPT_INDENT_2))
-    if wanted == "inp" and (exported := _inp(frame)):
+    if wanted == "inp" and (exported := _inp(view)):
         return download(f"{name}.inp", exported.text.encode())
-    if wanted == "results" and (solved := frame.solved()):
+    if wanted == "results" and (solved := view.solved()):
         record = solved.record
         warnings, _ = in_words(solved.result.findings, display)
         if record.stale:
             warnings.insert(0, "Stale: the network has changed since this was solved.")
         about = [
             ("Network", name),
-            ("Record", f"{frame.project.code} {record}, {record.state}"),
+            ("Record", f"{view.project.code} {record}, {record.state}"),
             ("SHA-256", record.sha256),
             *(("Warning", warning) for warning in warnings),
         ]
@@ -103,11 +103,11 @@ def export(request: Request, pk: int) -> FileResponse:
     raise Http404
 
 
-def _inp(frame: Frame) -> Exported | None:
+def _inp(view: NetworkView) -> Exported | None:
     """None for a network with faults in its input, which every page lists."""
     try:
         return export_inp(
-            frame.network.definition, frame.network.name, Subjects(frame.project).context
+            view.network.definition, view.network.name, Subjects(view.project).context
         )
     except CalculationError:
         return None

@@ -17,7 +17,7 @@ from pipesizer.exchange.networks.from_lines import MOST_LINES, start_from_lines
 from pipesizer.exchange.networks.workbook import starting_fluid
 from pipesizer.portal.lines.selection import ticked_lines
 from pipesizer.portal.networks.files import UploadForm
-from pipesizer.portal.networks.frame import Frame
+from pipesizer.portal.networks.view import NetworkView
 from pipesizer.portal.pages import (
     Request,
     actor_of,
@@ -91,8 +91,8 @@ def from_lines(request: Request, code: str) -> HttpResponse:
 def _import(request: Request, project: Project, form: ImportForm) -> HttpResponse:
     name = form.cleaned_data["name"] or form.cleaned_data["file"].name.rsplit(".", 1)[0][:200]
     network = create_network(actor_of(request), project, name, *form.upload)
-    frame = Frame(request, network.pk)
-    return redirect("network", network.pk) if frame.calculation.failure else frame.solve()
+    view = NetworkView(request, network.pk)
+    return redirect("network", network.pk) if view.calculation.failure else view.solve()
 
 
 def _restore(request: Request, project: Project) -> HttpResponse:
@@ -108,9 +108,7 @@ def _restore(request: Request, project: Project) -> HttpResponse:
 
 @require_POST
 def delete(request: Request, pk: int) -> HttpResponse:
-    frame = Frame(request, pk)
-    delete_network(actor_of(request), frame.network, request.POST.get("reason", ""))
-    messages.success(
-        request, f"Deleted the network {frame.network.name}. You can restore it below."
-    )
-    return redirect("networks", frame.project.code)
+    view = NetworkView(request, pk)
+    delete_network(actor_of(request), view.network, request.POST.get("reason", ""))
+    messages.success(request, f"Deleted the network {view.network.name}. You can restore it below.")
+    return redirect("networks", view.project.code)

@@ -1,6 +1,5 @@
 """A network's diagram, its result tables and its pump curves."""
 
-import re
 from typing import Any
 
 from django.http import HttpResponse
@@ -13,8 +12,9 @@ from calcs.network.curves import pump_chart
 from calcs.network.report import headline, method_facts, tee_table
 from calcs.network.tables import TEXT, Field, ResultTable, Row, result_tables
 from calcs.report.blocks import Facts, Report, Section
+from pipesizer.portal.grid.listed import natural_sort_key
 from pipesizer.portal.networks.diagram import diagram, result_layers
-from pipesizer.portal.networks.frame import Frame
+from pipesizer.portal.networks.view import NetworkView
 from pipesizer.portal.pages import Request, page_of
 
 _DESIGNS_LISTED = 10
@@ -22,12 +22,12 @@ _DESIGNS_LISTED = 10
 
 @require_safe
 def network(request: Request, pk: int) -> HttpResponse:
-    frame = Frame(request, pk)
-    designs = frame.network.calculations.filter(kind=NETWORK_DESIGN, retired=False)
+    view = NetworkView(request, pk)
+    designs = view.network.calculations.filter(kind=NETWORK_DESIGN, retired=False)
     context: dict[str, Any] = {"designs": designs.defer("input").order_by("-pk")[:_DESIGNS_LISTED]}
-    if solved := frame.solved_case():
+    if solved := view.solved_case():
         given, resolved, result = solved.given, solved.resolved, solved.result
-        display = frame.project.display
+        display = view.project.display
         method = Section("Method", [Facts(method_facts(resolved, result, display))], folded=True)
         warnings, assumptions = in_words(result.findings, display)
         context |= {
@@ -37,28 +37,28 @@ def network(request: Request, pk: int) -> HttpResponse:
             "details": Report([], [method], assumptions=assumptions),
         }
     else:
-        context["diagram"] = diagram(frame.network.definition)
-    return frame.page("network", context | {"solved": solved})
+        context["diagram"] = diagram(view.network.definition)
+    return view.render("network", context | {"solved": solved})
 
 
 @require_safe
 def tables(request: Request, pk: int) -> HttpResponse:
     """`table` chooses one, `q` finds rows, and `sort` is a column's key, with - for descending."""
-    frame = Frame(request, pk)
-    if not (solved := frame.solved_case()):
-        return frame.page("results", {})
+    view = NetworkView(request, pk)
+    if not (solved := view.solved_case()):
+        return view.render("results", {})
     every = result_tables(solved.resolved, solved.result)
     counts = {name: len(table.rows) for name, table in every.items()}
     counts |= {"tees": len(solved.result.tees)} if solved.result.tees else {}
     name = wanted if (wanted := request.GET.get("table", "")) in counts else "nodes"
     context: dict[str, Any] = {"solved": solved, "counts": counts, "chosen": name}
-    context["warnings"], _ = in_words(solved.result.findings, frame.project.display)
+    context["warnings"], _ = in_words(solved.result.findings, view.project.display)
     if name == "tees":
         page = page_of(request, list(solved.result.tees.items()))
-        return frame.page("results", context | {"page": page, "tees": tee_table(dict(page))})
+        return view.render("results", context | {"page": page, "tees": tee_table(dict(page))})
     table, order = every[name], request.GET.get("sort", "")
     page = page_of(request, _sorted(table, _found(table, request.GET.get("q", "")), order))
-    shown = table.block(frame.project.display, page)
+    shown = table.block(view.project.display, page)
     headings = [
         {
             "column": column,
@@ -67,7 +67,7 @@ def tables(request: Request, pk: int) -> HttpResponse:
         }
         for field, column in zip(table.fields, shown.columns, strict=True)
     ]
-    return frame.page("results", context | {"page": page, "shown": shown, "headings": headings})
+    return view.render("results", context | {"page": page, "shown": shown, "headings": headings})
 
 
 def _found(table: ResultTable, words: str) -> list[Row]:
@@ -88,20 +88,18 @@ def _sorted(table: ResultTable, rows: list[Row], order: str) -> list[Row]:
 
 
 def _rank(field: Field, value: Any) -> Any:
-    if field.measure != TEXT:
-        return value
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), value.casefold())
+    return natural_sort_key(value) if field.measure == TEXT else value
 
 
 @require_safe
 def pumps(request: Request, pk: int) -> HttpResponse:
-    frame = Frame(request, pk)
-    solved = frame.solved_case()
+    view = NetworkView(request, pk)
+    solved = view.solved_case()
     links = solved.resolved.links if solved else []
     at = {link["id"]: index for index, link in enumerate(links) if link["type"] == "pump"}
     if not (solved and at):
-        return frame.page("pumps", {"solved": solved})
-    duties, display = solved.result.links, frame.project.display
+        return view.render("pumps", {"solved": solved})
+    duties, display = solved.result.links, view.project.display
     name = request.GET.get("pump", "")
     if name not in at:
         name = max(at, key=lambda pump: duties[pump]["hydraulic_power_w"])
@@ -113,4 +111,4 @@ def pumps(request: Request, pk: int) -> HttpResponse:
         "chart": pump_chart(build_network(solved.resolved), at[name], duties[name], display),
         "duty": table.block(display, [row for row in table.rows if row["id"] == name]),
     }
-    return frame.page("pumps", context)
+    return view.render("pumps", context)

@@ -28,7 +28,7 @@ from pipesizer.portal.grid.sheet import (
     Typed,
     Version,
 )
-from pipesizer.portal.networks.frame import Frame
+from pipesizer.portal.networks.view import NetworkView
 from pipesizer.portal.pages import actor_of
 from pipesizer.projects.access import role_of
 from pipesizer.projects.models import Role
@@ -50,14 +50,14 @@ def columns_in_use(
     return [one for one in table.columns if every or not one.rare or one.key in used]
 
 
-def offers(frame: Frame, name: str) -> list[Any]:
+def offers(view: NetworkView, name: str) -> list[Any]:
     if name == "classes":
         return list(load_catalogue().pipe_classes)
     if name == "lines":
         return list(
-            frame.project.lines.order_by("tag").values_list("tag", flat=True)[:_MOST_OFFERED]
+            view.project.lines.order_by("tag").values_list("tag", flat=True)[:_MOST_OFFERED]
         )
-    rows = listed_rows(frame.network.definition, name)[-_MOST_OFFERED:]
+    rows = listed_rows(view.network.definition, name)[-_MOST_OFFERED:]
     return [row["id"] for row in rows if isinstance(row, dict) and "id" in row]
 
 
@@ -70,15 +70,15 @@ class NetworkSheet(ListedSheet):
 
     may_add = may_remove = True
 
-    def __init__(self, frame: Frame, table: Table, display: Display) -> None:
-        self._frame, self._network = frame, frame.network
+    def __init__(self, view: NetworkView, table: Table, display: Display) -> None:
+        self._view, self._network = view, view.network
         self._table, self._display = table, display
-        self._faults = frame.cell_faults(table.key)
+        self._faults = view.cell_faults(table.key)
 
     def columns(self) -> list[GridColumn]:
-        frame, definition = self._frame, self._network.definition
+        view, definition = self._view, self._network.definition
         rows = [row for _, row in self._table.rows(definition)]
-        editable = role_of(frame.request.user, frame.project) != Role.VIEWER
+        editable = role_of(view.request.user, view.project) != Role.VIEWER
         return [
             GridColumn(
                 one.key,
@@ -87,14 +87,14 @@ class NetworkSheet(ListedSheet):
                 numeric=one.kind in _NUMERIC,
                 editable=editable,
                 choices=self._choices(one),
-                width=240 * (one.kind in _LONG),
+                width=240 if one.kind in _LONG else 0,
             )
-            for one in columns_in_use(self._table, rows, definition, "all" in frame.request.GET)
+            for one in columns_in_use(self._table, rows, definition, "all" in view.request.GET)
         ]
 
     def _choices(self, column: Column) -> Sequence[str]:
         if column.offers:
-            return list(map(str, offers(self._frame, column.offers)))
+            return list(map(str, offers(self._view, column.offers)))
         return ("yes", "no") if column.kind == "boolean" else column.choices
 
     def items(self) -> dict[str, _Item]:
@@ -134,7 +134,7 @@ class NetworkSheet(ListedSheet):
         return cell
 
     def save(self, changes: Sequence[RowChange], reason: str) -> Saved:
-        with project_change(actor_of(self._frame.request), self._frame.project, Role.ENGINEER):
+        with project_change(actor_of(self._view.request), self._view.project, Role.ENGINEER):
             self._network.refresh_from_db()
             before = self._network.definition
             saved = self.write(changes, reason)
@@ -184,7 +184,7 @@ class NetworkSheet(ListedSheet):
         return is_same_unit and isclose(number, cell.number, rel_tol=ROUND_TRIP)
 
     def undo(self, token: Any) -> Saved:
-        with project_change(actor_of(self._frame.request), self._frame.project, Role.ENGINEER):
+        with project_change(actor_of(self._view.request), self._view.project, Role.ENGINEER):
             self._network.refresh_from_db()
             before, was = self._network.definition, self.items()
             self._store(reversed_changes(before, token), "Undo of an edit in the table.")
@@ -200,6 +200,6 @@ class NetworkSheet(ListedSheet):
 
     def _store(self, definition: Json, reason: str) -> None:
         network = self._network
-        update_network(actor_of(self._frame.request), network, network.name, definition, reason)
-        self._frame.calculation.refresh_from_db()
-        self._faults = self._frame.cell_faults(self._table.key)
+        update_network(actor_of(self._view.request), network, network.name, definition, reason)
+        self._view.calculation.refresh_from_db()
+        self._faults = self._view.cell_faults(self._table.key)

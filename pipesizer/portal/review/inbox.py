@@ -9,8 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from pipesizer.accounts.models import User
 from pipesizer.changes.submissions import mark_comments_read
-from pipesizer.portal.pages import Request, actor_of
-from pipesizer.portal.review.submitting import posted_ids
+from pipesizer.portal.pages import Request, actor_of, listed_ids
 from pipesizer.projects.access import get_project
 from pipesizer.projects.models import Member, Project
 from pipesizer.records.submissions import (
@@ -59,6 +58,6 @@ def _with_remarks(user: User, project: Project, task: Task) -> list[tuple[int, s
 @require_POST
 def read_comments(request: Request, code: str) -> HttpResponse:
     mark_comments_read(
-        actor_of(request), get_project(request.user, code), posted_ids(request, "calculation")
+        actor_of(request), get_project(request.user, code), listed_ids(request.POST, "calculation")
     )
     return redirect("inbox")

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 from django.db.models import F
+from django.template.defaultfilters import pluralize
 
 from calcs.fingerprint import without_words
 from calcs.kinds import get_kind, subject_of
@@ -93,13 +94,13 @@ def rows_of(project: Project, ids: Sequence[int], user: User, meaning: str) -> l
         kind, display = get_kind(calculation.kind), record_display(record, shown.display)
         findings = kind.word_result(record.content["result"], display)["findings"]
         submission = getattr(calculation, "submission", None)
+        if submission and submission.revision != record.revision:
+            submission = None
         row = Row(
             record,
             is_line=subject_of(kind.name) == "line",
             closed=refusal(record, user, meaning),
-            submission=submission
-            if submission and submission.revision == record.revision
-            else None,
+            submission=submission,
             remarks=remarks[calculation.pk],
             findings=[
                 one
@@ -140,7 +141,7 @@ def _describe_line(row: Row, answers: Mapping[str, str | None], shown: LineDispl
     if "flow" not in given and "max_flow" in given:
         row.duty.insert(0, f"up to {_value('max_flow', given, shown)}")
     if cases := len(result.get("cases") or ()):
-        row.duty.append(f"{cases} case{'s' * (cases != 1)}")
+        row.duty.append(f"{cases} case{pluralize(cases)}")
     row.size = _size(result)
     governing = GOVERNING_LABELS.get(result.get("governing") or "", "")
     row.governing = ", ".join(filter(None, (governing, result.get("governing_case"))))
@@ -196,7 +197,9 @@ def _compare(row: Row, approved: Record, shown: LineDisplay, subjects: Subjects)
 def _used(before: Any, after: Any, display: Display) -> list[Change]:
     found = list(islice(differences(before, after), _MOST_CHANGES + 1))
     changes = [describe_pair(*one, display, display) for one in found[:_MOST_CHANGES]]
-    return changes + [Change("And more", "…", "…")] * (len(found) > _MOST_CHANGES)
+    if len(found) > _MOST_CHANGES:
+        changes.append(Change("And more", "…", "…"))
+    return changes
 
 
 def _typed_changes(old: Typed, new: Typed, shown: LineDisplay) -> list[Change]:

@@ -1,6 +1,5 @@
 """Submitting for checking, and withdrawing: one calculation, or a selection of lines or records."""
 
-import re
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -21,7 +20,7 @@ from pipesizer.changes.submissions import (
     submit_for_checking,
     withdraw,
 )
-from pipesizer.portal.pages import Request, actor_of, next_address, project_page
+from pipesizer.portal.pages import Request, actor_of, listed_ids, next_address, project_page
 from pipesizer.portal.review.lists import record_query
 from pipesizer.projects.access import get_project
 from pipesizer.projects.models import Project, Role
@@ -68,14 +67,8 @@ def _chosen(request: Request, project: Project) -> list[int]:
     if "records" in request.POST:
         records = filter_records(project, record_query(request)).filter(calculation__retired=False)
         return list(records.prefetch_related(None).values_list("calculation", flat=True))
-    of_lines = calculations_of_lines(project, posted_ids(request, "id")).values()
-    return sorted(of_lines) + posted_ids(request, "calculation")
-
-
-def posted_ids(request: Request, name: str) -> list[int]:
-    """Several may share one field, since a form's fields are limited."""
-    texts = ",".join(request.POST.getlist(name)).split(",")
-    return [int(text) for text in texts if re.fullmatch(r"[0-9]{1,15}", text)]
+    of_lines = calculations_of_lines(project, listed_ids(request.POST, "id")).values()
+    return sorted(of_lines) + listed_ids(request.POST, "calculation")
 
 
 def _act(request: Request, project: Project, ids: list[int], withdrawing: bool) -> None:

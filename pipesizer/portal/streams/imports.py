@@ -5,7 +5,6 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from calcs.errors import InputError
@@ -15,16 +14,13 @@ from calcs.sizing.models import GOVERNING_LABELS, LIMIT_LABELS
 from calcs.sizing.streams import STREAM_FIELDS
 from calcs.units.display import nps_label
 from pipesizer.jobs.models import Job
-from pipesizer.jobs.submit import submit
 from pipesizer.portal.imports.answers import answered, questions_to_show
+from pipesizer.portal.imports.jobs import BALANCE_IMPORT, previewed_file, start_import, tell_applied
 from pipesizer.portal.jobs.follow import follow
-from pipesizer.portal.pages import Request, actor_of, posted, project_page, show_refusal
+from pipesizer.portal.pages import Request, posted, project_page, show_refusal
 from pipesizer.portal.streams.forms import BalanceOptions, BalanceUpload
-from pipesizer.portal.undo.notice import tell_with_undo
 from pipesizer.projects.access import get_in_project, get_project
-from pipesizer.projects.models import Project, Role
-
-_KIND = "balance-import"
+from pipesizer.projects.models import Role
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -35,7 +31,7 @@ def upload(request: Request, code: str) -> HttpResponse:
     if form.is_valid():
         parameters = {"dry_run": True, "revision": form.cleaned_data["revision"]}
         try:
-            return _start(request, project, parameters, form.upload())
+            return start_import(request, project, BALANCE_IMPORT, parameters, form.upload())
         except InputError as error:
             show_refusal(form, error)
     status = 400 if form.errors else 200
@@ -44,19 +40,15 @@ def upload(request: Request, code: str) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def preview(request: Request, pk: int) -> HttpResponse:
-    job = get_in_project(request.user, Job.objects.filter(kind=_KIND), pk, Role.ENGINEER)
+    job = get_in_project(request.user, Job.objects.filter(kind=BALANCE_IMPORT), pk, Role.ENGINEER)
     project, result = job.project, job.result
     if job.unfinished:
         return follow(job, request.path)
     if result.get("applied"):
-        # A browser may ask for this address again before it has shown the notice.
-        list(messages.get_messages(request))
-        tell_with_undo(request, project, result["summary"], result["first_event"])
+        tell_applied(request, job)
         return redirect("streams", project.code)
-    file = job.files.filter(is_output=False).defer("data").first()
-    if "streams" not in result or file is None:
-        cause = job.message.replace("file: ", "The file ", 1) if "streams" not in result else ""
-        messages.error(request, cause or "This import has ended; upload the file again.")
+    file = previewed_file(request, job)
+    if file is None:
         return redirect("balance-import", project.code)
     form = BalanceOptions(request.POST or None, job)
     if form.is_valid():
@@ -69,19 +61,14 @@ def preview(request: Request, pk: int) -> HttpResponse:
         pressed = request.POST.get("answer", "")
         parameters["mapping"] = answered(parameters["mapping"], result, pressed)
         try:
-            return _start(request, project, parameters, (file.name, bytes(file.data)))
+            return start_import(
+                request, project, BALANCE_IMPORT, parameters, (file.name, bytes(file.data))
+            )
         except InputError as error:
             show_refusal(form, error)
     context = {"form": form, "file_name": file.name, "result": result} | _in_words(result)
     status = 400 if form.errors else 200
     return project_page(request, project, "streams/preview.html", context, status)
-
-
-def _start(
-    request: Request, project: Project, parameters: dict[str, Any], file: tuple[str, bytes]
-) -> HttpResponse:
-    job = submit(actor_of(request), project, _KIND, parameters, file)
-    return follow(job, reverse("balance-preview", args=[job.pk]))
 
 
 def _in_words(result: dict[str, Any]) -> dict[str, Any]:

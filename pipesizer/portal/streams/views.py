@@ -12,7 +12,8 @@ from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.inheritance import case_key
 from calcs.sizing.streams import STREAM_FIELDS
 from pipesizer.changes.text import UNSTORABLE
-from pipesizer.portal.grid.views import serve
+from pipesizer.portal.grid.views import serve_grid
+from pipesizer.portal.lines.sizing import unsized
 from pipesizer.portal.pages import Request, actor_of, page_of, project_page
 from pipesizer.portal.streams.sheet import StreamSheet
 from pipesizer.projects.access import get_in_project, get_project, role_of
@@ -47,7 +48,7 @@ def streams(request: Request, code: str) -> HttpResponse:
         "address": reverse("stream-grid", args=[code, case.encode().hex()] if case else [code]),
         "unmatched": unmatched.order_by("pk").only("tag", "fields")[:5],
         "unmatched_count": unmatched.count(),
-        "waiting": project.calculations.needing_work().exclude(line=None).count(),
+        "waiting": unsized(project).count(),
     }
     return project_page(request, project, "streams/streams.html", context)
 
@@ -62,7 +63,7 @@ def grid(request: Request, code: str, case: str = "") -> HttpResponse:
     except ValueError:
         raise Http404 from None
     editable = bool(role and role.covers(Role.ENGINEER))
-    return serve(request, StreamSheet(actor_of(request), project, case, editable))
+    return serve_grid(request, StreamSheet(actor_of(request), project, case, editable))
 
 
 @require_safe
@@ -81,7 +82,8 @@ def stream(request: Request, pk: int) -> HttpResponse:
 
     def value(name: str, case: str, fields: dict[str, str]) -> tuple[str, str]:
         if name not in fields:
-            return "", "as at normal flow" * (name in found.fields and name != "hours_per_year")
+            is_as_normal = name in found.fields and name != "hours_per_year"
+            return "", "as at normal flow" if is_as_normal else ""
         key = case_key(case, name) if case else name
         return in_units(name, fields[name]), found.places.get(key, "typed on the stream")
 

@@ -29,12 +29,7 @@ def matrix_headings(rows: Node) -> list[tuple[Spec, str, str]]:
 
 @register.filter
 def matrix_cells(row: Node, rows: Node) -> list[tuple[Node, str]]:
-    """Each field with its text, which has a unit only where that is not the column's."""
-    return [
-        (cell, cell.text if cell.unit == rows.column_units.get(cell.spec.key) else cell.shown)
-        for cell in row.children
-        if cell.spec.key in row.spec.matrix
-    ]
+    return [(cell, cell.text_in(rows)) for cell in row.children if cell.spec.key in row.spec.matrix]
 
 
 @register.filter

@@ -1,10 +1,9 @@
 """Restoring deleted lines, and undoing a change to lines."""
 
-import re
-
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_http_methods, require_safe
 
 from calcs.errors import InputError
@@ -14,9 +13,16 @@ from pipesizer.changes.undo import plan_undo
 from pipesizer.errors import ConflictError
 from pipesizer.jobs.handlers.undo import span_of_event, span_of_job, start_undo
 from pipesizer.jobs.models import Job
+from pipesizer.portal.forms.extras import ReasonForm
 from pipesizer.portal.jobs.follow import follow
-from pipesizer.portal.lines.selection import ReasonForm
-from pipesizer.portal.pages import Request, actor_of, page_of, project_page, show_refusal
+from pipesizer.portal.pages import (
+    Request,
+    actor_of,
+    listed_ids,
+    page_of,
+    project_page,
+    show_refusal,
+)
 from pipesizer.projects.access import get_in_project, get_project
 from pipesizer.projects.models import Project, Role
 
@@ -37,8 +43,7 @@ def deleted_lines(request: Request, code: str) -> HttpResponse:
 
 
 def _restore(request: Request, project: Project) -> None:
-    chosen = request.POST.getlist("only") or request.POST.getlist("id")
-    ids = [int(text) for text in chosen if re.fullmatch(r"[0-9]{1,15}", text)]
+    ids = listed_ids(request.POST, "only" if "only" in request.POST else "id")
     if not ids:
         messages.warning(request, "Tick some lines first.")
         return
@@ -47,7 +52,7 @@ def _restore(request: Request, project: Project) -> None:
     except ConflictError as error:
         messages.error(request, f"Nothing was restored. {error}")
     else:
-        messages.success(request, f"Restored {count} line{'s' * (count != 1)}.")
+        messages.success(request, f"Restored {count} line{pluralize(count)}.")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -67,22 +72,19 @@ def undo_change(request: Request, code: str, sequence: int) -> HttpResponse:
             show_refusal(form, error)
     plan = plan_undo(project, span)
     steps = [
-        (what, words, tags)
+        (what, words, len(tags), list(tags.values())[:_NAMED])
         for what, part in (("line", plan), ("stream", plan.streams))
         for words, tags in (
             ("delete", part.delete),
             ("change back", part.change),
             ("restore", part.restore),
         )
+        if tags
     ]
     context = {
         "form": form,
         "event": span.events(project).first(),
-        "steps": [
-            (what, words, len(tags), list(tags.values())[:_NAMED])
-            for what, words, tags in steps
-            if tags
-        ],
+        "steps": steps,
         "already_undone": plan.already_undone,
         "left_alone": plan.left_alone[:_NAMED],
         "left_alone_count": len(plan.left_alone),

@@ -1,4 +1,4 @@
-"""What the pages of one network share: its latest solution, its faults, and the page's frame."""
+"""What the pages of one network share: its latest solution, its faults, and the page round them."""
 
 import re
 from typing import Any, NamedTuple
@@ -48,7 +48,7 @@ class Fault(NamedTuple):
     address: str
 
 
-class Frame:
+class NetworkView:
     def __init__(self, request: Request, pk: int, to_look: Role = Role.VIEWER) -> None:
         needed = Role.ENGINEER if request.method == "POST" else to_look
         self.request = request
@@ -82,7 +82,7 @@ class Frame:
         job = submit(actor_of(self.request), self.project, "calculate", parameters)
         return follow(job, reverse("network", args=[self.network.pk]))
 
-    def page(self, tab: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
+    def render(self, tab: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
         is_empty = not any(listed_rows(self.network.definition, key) for key in TABLE_KEYS)
         # The drawing lists its own faults, which follow the edits.
         failure = None if is_empty or tab == "draw" else self.calculation.failure
