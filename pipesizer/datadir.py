@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from platformdirs import user_data_path
 
@@ -39,11 +40,17 @@ def for_owner(path: str, flags: int) -> int:
 
 
 def write_whole(path: Path, text: str) -> None:
-    """Readable by its owner alone. A reader finds the old text or the new, even on a full disk."""
+    with replacing(path) as file:
+        file.write(text.encode())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Readable by its owner alone. A reader finds the old file or the new, even on a full disk."""
     handle, partial = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
     try:
-        with os.fdopen(handle, "w", encoding="utf-8") as file:
-            file.write(text)
+        with os.fdopen(handle, "wb") as file:
+            yield file
             file.flush()
             os.fsync(file.fileno())
         Path(partial).replace(path)

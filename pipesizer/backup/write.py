@@ -1,8 +1,6 @@
 """Writing a backup from one snapshot of the database, with no writer held up."""
 
 import hashlib
-import os
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +17,7 @@ from calcs.errors import InputError
 from pipesizer.backup.manifest import NAME, SIGNING, Manifest, Table, is_backup, member
 from pipesizer.backup.signing import describe_signing
 from pipesizer.backup.tables import belongs_in_backup, columns_of, encode, last_id, tables_after
+from pipesizer.datadir import replacing
 from pipesizer.migrating import own_applied_migrations
 
 # A row may hold a whole issued list, and a file may be 50 MB.
@@ -31,18 +30,11 @@ def write_backup(path: Path) -> Manifest:
         raise InputError.at("", f"{path} exists and is no backup, so it was not overwritten.")
     if not path.parent.is_dir():
         raise InputError.at("", f"There is no folder {path.parent}.")
-    # Readable by its owner alone: it holds password hashes.
-    handle, partial = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
-    try:
-        with os.fdopen(handle, "wb") as file:
-            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-                manifest = _write_archive(archive)
-            file.flush()
-            os.fsync(file.fileno())
-        Path(partial).replace(path)
-    finally:
-        Path(partial).unlink(missing_ok=True)
-    return manifest
+    with (
+        replacing(path) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive,
+    ):
+        return _write_archive(archive)
 
 
 def _write_archive(archive: zipfile.ZipFile) -> Manifest:

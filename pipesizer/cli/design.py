@@ -1,15 +1,14 @@
 import json
 import signal
 import time
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import click
 
 from calcs.errors import InputError
 from calcs.kind import Monitor
-from pipesizer.cli.calc import read_json
-from pipesizer.cli.network import table_text
+from pipesizer.cli.files import naming, read_bytes, read_json, read_settings
+from pipesizer.cli.text import print_lines, table_lines, tell
 
 if TYPE_CHECKING:
     from calcs.basis import Basis
@@ -60,7 +59,7 @@ def command(
         result = find_design(resolved, monitor, left)
     answer = word_result(result.as_json(), context.display)
     for warning in answer["warnings"]:
-        click.echo(f"Warning: {warning}", err=True)
+        tell(f"Warning: {warning}")
     if as_json:
         click.echo(json.dumps(answer, allow_nan=False))
     else:
@@ -75,26 +74,20 @@ def _read(
     from calcs.network.files import read_network_file
     from calcs.network.inp.text import MOST_BYTES
 
-    with click.open_file(problem, "rb") as stream:
-        given = read_json(stream, problem)
+    given = read_json(problem)
     if "network" in given:
         raise InputError.at("network", f"comes from {network}, so leave it out of {problem}")
-    with click.open_file(network, "rb") as stream:
-        imported = read_network_file(stream.read(MOST_BYTES + 1))
+    imported = read_network_file(read_bytes(network, MOST_BYTES))
     for note in imported.notes:
-        click.echo(f"Note: {note}", err=True)
+        tell(f"Note: {note}")
     return KIND.read(given | overrides | {"network": imported.network}, context)
 
 
 def _read_basis(path: str) -> "Basis":
-    import tomllib
-
     from calcs.basis import read_basis
 
-    try:
-        return read_basis(tomllib.loads(Path(path).read_text("utf-8-sig")))
-    except ValueError as error:
-        raise InputError.at(path, f"is not valid TOML: {error}") from None
+    with naming(path):
+        return read_basis(read_settings(path))
 
 
 def _print(problem: "ResolvedDesign", result: "DesignResult", display: "Display") -> None:
@@ -108,13 +101,13 @@ def _print(problem: "ResolvedDesign", result: "DesignResult", display: "Display"
         Section("Take-off", [report.take_off_table(problem, result, display)]),
         report.limits_section(problem, result, display),
     ):
-        click.echo(section.title)
+        lines = [section.title]
         for block in section.blocks:
             assert isinstance(block, Table | Paragraph)
-            click.echo(table_text(block) if isinstance(block, Table) else block.text)
-        click.echo()
+            lines += table_lines(block) if isinstance(block, Table) else [block.text]
+        print_lines([*lines, ""])
     for label, value, source in report.headline(problem, result):
-        click.echo(f"{label}: {value}{source and f' ({source})'}".replace("\u202f", " "))
+        print_lines([f"{label}: {value}{source and f' ({source})'}"])
 
 
 class _Progress(Monitor):
@@ -137,7 +130,7 @@ class _Progress(Monitor):
     def progress(self, fraction: float, message: str) -> None:
         if message != self._message and time.monotonic() - self._printed >= 1:
             self._message, self._printed = message, time.monotonic()
-            click.echo(f"{fraction:4.0%}  {message}".replace("\u202f", " "), err=True)
+            tell(f"{fraction:4.0%}  {message}")
 
     def cancelled(self) -> bool:
         return self._interrupted

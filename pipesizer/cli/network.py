@@ -1,12 +1,11 @@
 import gc
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-if TYPE_CHECKING:
-    from calcs.report.blocks import Table
+from pipesizer.cli.files import read_bytes, refuse_to_overwrite
+from pipesizer.cli.text import print_lines, table_lines, tell
 
 
 @click.command("network")
@@ -48,14 +47,14 @@ def command(
     click.get_current_context().call_on_close(gc.enable)
     if export and (as_json or case):
         raise click.UsageError("--export writes the network as it is typed, and prints no result.")
-    with click.open_file(file, "rb") as stream:
-        data = stream.read(MOST_BYTES + 1)
+    data = read_bytes(file, MOST_BYTES)
     if export:
+        refuse_to_overwrite(Path(export), {"network": Path(file)})
         _export(data, Path(file).stem, export)
         return
     resolved, flow_units, notes = resolve_network_file(data, Context())
     for note in notes:
-        click.echo(f"Note: {note}", err=True)
+        tell(f"Note: {note}")
     if case:
         cases = {one.name: one for one in resolved.cases}
         if case not in cases:
@@ -73,7 +72,7 @@ def command(
     )
     warnings, _ = in_words(result.findings, display)
     for warning in warnings:
-        click.echo(f"Warning: {warning}", err=True)
+        tell(f"Warning: {warning}")
     if as_json:
         # These are plain already, and copying them would take longer than solving.
         rows = {"nodes": result.nodes, "links": result.links}
@@ -82,9 +81,9 @@ def command(
         return
 
     for table in result_tables(resolved, result).values():
-        click.echo(f"{table.title}\n{table_text(table.block(display))}\n")
+        print_lines([table.title, *table_lines(table.block(display)), ""])
     for fact in headline(resolved, result, display) + method_facts(resolved, result, display):
-        click.echo(f"{fact.label}: {fact.value}" + (f" ({fact.source})" if fact.source else ""))
+        print_lines([f"{fact.label}: {fact.value}" + (f" ({fact.source})" if fact.source else "")])
 
 
 def _export(data: bytes, name: str, out: str) -> None:
@@ -99,17 +98,4 @@ def _export(data: bytes, name: str, out: str) -> None:
     with click.open_file(out, "wb") as stream:
         stream.write(exported.text.encode())
     for note in (*imported.notes, *exported.notes):
-        click.echo(f"Note: {note}", err=True)
-
-
-def table_text(table: "Table") -> str:
-    """Plain columns: a table library takes a minute over a large network."""
-    rows = [[one.label for one in table.columns], [one.unit for one in table.columns], *table.rows]
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.rjust(width) if column.numeric else cell.ljust(width)
-            for cell, width, column in zip(row, widths, table.columns, strict=True)
-        ).rstrip()
-        for row in rows
-    ).replace("\u202f", " ")
+        tell(f"Note: {note}")

@@ -1,6 +1,4 @@
 import json
-import sys
-import tomllib
 from collections import Counter
 from copy import copy
 from dataclasses import asdict
@@ -9,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from calcs.errors import InputError
+from pipesizer.cli.files import naming, read_bytes, read_settings, refuse_to_overwrite
+from pipesizer.cli.text import aligned, print_lines, tell
 
 if TYPE_CHECKING:
     from calcs.basis import Basis
@@ -74,13 +73,12 @@ def command(
         output = None
     if output and not as_json and output.suffix.lower() not in _OUTPUTS:
         raise click.UsageError(f"the output's name must end in {', '.join(_OUTPUTS)}")
-    inputs = {"line list": file, "stream table": streams, "specs": classes, "sheet": fill_in}
-    for what, read in inputs.items():
-        if output and read and output.exists() and read.exists() and output.samefile(read):
-            raise click.UsageError(f"the output would overwrite the {what}; give it another name")
+    if output:
+        tables = {"line list": file, "stream table": streams, "specs": classes, "sheet": fill_in}
+        refuse_to_overwrite(output, tables | {"basis": basis, "mapping": mapping})
     size_files.check_new(write_mapping, write_fill_in, also=output)
     design_basis, context, of_classes = _read_context(basis, classes)
-    settings = _read_settings(mapping)
+    settings = read_settings(mapping)
     contents = _read_contents(file, streams, copy(settings))
     found, balance = contents.lines, contents.balance
     if fill_in:
@@ -98,7 +96,7 @@ def command(
     messages += balance.messages() if balance else []
     messages += filter(None, [*of_classes, names.spec_message()])
     for message in messages:
-        click.echo(_printable(message), err=True)
+        tell(message)
     if write_fill_in:
         size_files.write_new(write_fill_in, size_files.fill_in_bytes(lines, context))
     tagged = [(line["tag"], line) for line in lines]
@@ -111,7 +109,7 @@ def command(
     if output:
         _write(output, document, design_basis.display)
         for text in lead:
-            click.echo(_printable(text), err=True)
+            tell(text)
     elif as_json:
         click.echo(json.dumps(document, allow_nan=False))
     else:
@@ -128,17 +126,13 @@ def _read_context(basis: Path | None, classes: Path | None) -> "tuple[Basis, Con
     from calcs.context import Context
     from pipesizer.cli.size_files import catalogue_with
 
-    try:
-        catalogue, said = (
-            catalogue_with(_read_bytes(classes)) if classes else (built_in_catalogue(), [])
-        )
-    except InputError as error:
-        raise _refusal(classes, error) from None
-    try:
-        design_basis = read_basis(_read_settings(basis))
+    catalogue, said = built_in_catalogue(), list[str]()
+    if classes:
+        with naming(classes):
+            catalogue, said = catalogue_with(_read_table(classes))
+    with naming(basis):
+        design_basis = read_basis(read_settings(basis))
         check_basis(design_basis, catalogue)
-    except InputError as error:
-        raise _refusal(basis, error) from None
     return design_basis, Context(catalogue, design_basis), said
 
 
@@ -146,10 +140,8 @@ def _fill_in(sheet: Path, rows: "list[Row]") -> None:
     from pipesizer.exchange.linelist.fill_in import fill_in_rows
     from pipesizer.exchange.linelist.read import read_line_list
 
-    try:
-        fill_in_rows(rows, read_line_list(_read_bytes(sheet)))
-    except InputError as error:
-        raise _refusal(sheet, error) from None
+    with naming(sheet):
+        fill_in_rows(rows, read_line_list(_read_table(sheet)))
 
 
 def _read_contents(file: Path, streams: Path | None, settings: Any) -> "Contents":
@@ -161,48 +153,17 @@ def _read_contents(file: Path, streams: Path | None, settings: Any) -> "Contents
 
     of_streams = read_balance_mapping(settings.pop("streams", None), "mapping.streams")
     given = read_mapping(settings)
-    try:
-        balance = read_balance(_read_bytes(streams), of_streams) if streams else None
-    except InputError as error:
-        raise _refusal(streams, error) from None
-    try:
-        grids = read_tables(
-            _read_bytes(file), given.encoding or (None if streams else of_streams.encoding)
-        )
-        return read_contents(grids, given, of_streams, balance)
-    except InputError as error:
-        raise _refusal(file, error) from None
+    with naming(streams):
+        balance = read_balance(_read_table(streams), of_streams) if streams else None
+    with naming(file):
+        encoding = given.encoding or (None if streams else of_streams.encoding)
+        return read_contents(read_tables(_read_table(file), encoding), given, of_streams, balance)
 
 
-def _refusal(file: Path | None, error: InputError) -> click.ClickException:
-    causes = (why if at == "file" else f"{at}: {why}" for at, why in error.problems)
-    return click.ClickException("\n".join(f"{file}: {cause}" for cause in causes))
-
-
-def _read_bytes(file: Path) -> bytes:
+def _read_table(file: Path) -> bytes:
     from pipesizer.exchange.tables.grid import LARGEST_FILE
 
-    with click.open_file(str(file), "rb") as stream:
-        return bytes(stream.read(LARGEST_FILE + 1))
-
-
-def _read_settings(file: Path | None) -> Any:
-    from pipesizer.exchange.tables.encoding import decode
-
-    if file is None:
-        return {}
-    text, _ = decode(_read_bytes(file))
-    is_json = text.lstrip().startswith("{")
-    try:
-        return (
-            json.loads(text)
-            if is_json
-            else tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-        )
-    except (ValueError, RecursionError) as error:
-        raise click.ClickException(
-            f"{file}: is not {'JSON' if is_json else 'TOML'}: {error}"
-        ) from None
+    return read_bytes(file, LARGEST_FILE)
 
 
 def _write(output: Path, document: dict[str, Any], display: "Display") -> None:
@@ -243,21 +204,14 @@ def _print_table(lead: list[str], lines: list[dict[str, Any]], display: "Display
     ]
     for line in lines:
         cells = (_cell(line, column.key, column.measure, display) for column in columns)
-        table.append([_printable(line["tag"])[:60], line["status"], *cells])
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        table.append([line["tag"][:60], line["status"], *cells])
     numeric = [False, False, *(bool(column.measure) for column in columns)]
-    text = [
-        "  ".join(
-            cell.rjust(width) if is_number else cell.ljust(width)
-            for cell, width, is_number in zip(row, widths, numeric, strict=True)
-        ).rstrip()
-        for row in table
-    ]
-    warnings = map(_printable, few_warnings(lines))
-    # A Windows pipe may have no ³ or ½.
-    encoding = sys.stdout.encoding or "utf-8"
-    report = "\n".join([*map(_printable, lead), "", *text, "", *warnings]).strip("\n")
-    click.echo(report.encode(encoding, "replace").decode(encoding))
+    text, warnings = aligned(table, numeric), list(few_warnings(lines))
+    if lead:
+        text = [*lead, "", *text]
+    if warnings:
+        text = [*text, "", *warnings]
+    print_lines(text)
 
 
 def _unit(measure: str | None, units: dict[str, str], display: "Display") -> str:
@@ -271,11 +225,7 @@ def _cell(line: dict[str, Any], key: str, measure: str | None, display: "Display
     if value is None:
         return ""
     if measure is None:
-        return _printable(str(value))
+        return str(value)
     if measure == "cost":
         return f"{value:.2f}/m" if "metre" in line["cost_per"] else f"{value:.0f}"
     return f"{value:g}" if measure in ("nps", "number") else display.number(value, measure)
-
-
-def _printable(text: str) -> str:
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Literal
 
 import click
 
+from pipesizer.cli.text import aligned
+
 if TYPE_CHECKING:
     from calcs.report.blocks import Table
 
@@ -39,11 +41,4 @@ def command(units: Literal["SI", "US"], as_json: bool) -> None:
 
 def _aligned(table: "Table") -> list[str]:
     rows = [[f"{column.label} {column.unit}".strip() for column in table.columns], *table.rows]
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    return [
-        "".join(
-            "  " + (cell.rjust(width) if column.numeric else cell.ljust(width))
-            for cell, width, column in zip(row, widths, table.columns, strict=True)
-        ).rstrip()
-        for row in rows
-    ]
+    return [f"  {line}" for line in aligned(rows, [column.numeric for column in table.columns])]

@@ -57,3 +57,17 @@ def test_cases_are_compared_and_one_can_be_shown():
     assert "Flows by case" in run(given).stdout
     assert json.loads(run(given, "--case", "Idle", "--json").stdout)["links"]["A"]["flow_m3_s"] == 0
     assert "try Idle" in run(given, "--case", "Fire").stderr
+
+
+def test_an_export_never_replaces_the_file_that_it_reads(tmp_path):
+    file = tmp_path / "model.inp"
+    file.write_text(MODEL)
+    outcome = CliRunner().invoke(main, ["network", str(file), "--export", str(file)])
+    assert (outcome.exit_code, file.read_text()) == (2, MODEL)
+
+
+def test_tables_are_printed_to_a_pipe_that_lacks_their_letters():
+    model = MODEL.replace("\nB 0", "\n泵 0").encode()
+    outcome = CliRunner(charset="cp1252").invoke(main, ["network", "-"], input=model)
+    assert outcome.exit_code == 0
+    assert "\n? " in outcome.stdout

@@ -102,3 +102,13 @@ def test_a_plain_list_loads_nothing_slow():
     run = subprocess.run([*command, LINE_LISTS / "clean.xlsx"], capture_output=True, check=True)
     loaded = {line.rpartition(b"|")[2].strip() for line in run.stderr.splitlines()}
     assert b"numpy" in loaded and not loaded & {b"django", b"CoolProp"}
+
+
+@pytest.mark.parametrize("option", ["--basis", "--mapping"])
+def test_settings_are_never_overwritten_and_no_key_is_dropped(tmp_path, option):
+    file, twice = tmp_path / "settings.json", '{"units": "SI", "units": "US"}'
+    file.write_text(twice)
+    arguments = ["size", "-", option, str(file)]
+    assert "units: is given twice" in CliRunner().invoke(main, arguments, "").stderr
+    assert CliRunner().invoke(main, [*arguments, "-o", str(file)], "").exit_code == 2
+    assert file.read_text() == twice
