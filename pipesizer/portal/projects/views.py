@@ -76,7 +76,8 @@ def projects(request: Request) -> HttpResponse:
 def project(request: Request, code: str) -> HttpResponse:
     shown = get_project(request.user, code)
     figures, totals, saving_ids = project_summary(shown)
-    saving = shown.lines.select_related("calculation").in_bulk(saving_ids)
+    by_id = shown.lines.select_related("calculation").in_bulk(saving_ids)
+    savings = [by_id[pk] for pk in saving_ids if pk in by_id]
     basis = shown.design_basis
     per = COST_PER[basis.cost_per]
     context = {
@@ -86,7 +87,8 @@ def project(request: Request, code: str) -> HttpResponse:
         "total_cost": basis.display.money(figures.total_cost, per),
         "total_saving": basis.display.money(figures.total_saving, per),
         "money_unit": basis.currency + per,
-        "savings": [saving[pk] for pk in saving_ids if pk in saving],
+        "savings": savings,
+        "has_payback": any((one.calculation.summary or {}).get("payback_years") for one in savings),
         "causes": Causes(shown),
         "outlay": totals,
         "comparisons": comparisons(totals, basis),

@@ -13,7 +13,8 @@ from markdown_it.token import Token
 _PACKAGE = Path(__file__).parents[2]
 # A wheel carries them inside the package; a checkout has them beside it.
 _ROOT = _PACKAGE if (_PACKAGE / "docs").is_dir() else _PACKAGE.parent
-_LISTED = re.compile(r"^\| \[(.+?)\]\(docs/([\w-]+)\.md\) \| (.+) \|$", re.MULTILINE)
+_LISTED = re.compile(r"\| \[(.+?)\]\(docs/([\w-]+)\.md\) \| (.+) \|")
+_GROUP = re.compile(r"\| (.+) \| Covers \|")
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
@@ -21,6 +22,7 @@ class Topic(NamedTuple):
     name: str
     title: str
     covers: str
+    group: str
 
 
 class Section(NamedTuple):
@@ -37,9 +39,15 @@ class Page(NamedTuple):
 
 @cache
 def topics() -> dict[str, Topic]:
-    """In the order of the README's table of pages."""
-    listed = _LISTED.findall((_ROOT / "README.md").read_text("utf-8"))
-    return {name: Topic(name, title, covers.replace("`", "")) for title, name, covers in listed}
+    """In the order of the README's tables of pages. A table's first heading names its group."""
+    found, group = {}, ""
+    for line in (_ROOT / "README.md").read_text("utf-8").splitlines():
+        if listed := _LISTED.fullmatch(line):
+            title, name, covers = listed.groups()
+            found[name] = Topic(name, title, covers.replace("`", ""), group)
+        elif heading := _GROUP.fullmatch(line):
+            group = heading[1]
+    return found
 
 
 @cache

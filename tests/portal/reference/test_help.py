@@ -19,6 +19,11 @@ def test_every_page_of_the_docs_is_a_topic_whose_links_stay_in_the_manual():
             assert anchor in anchors(other or topic), (topic, link)
 
 
+def test_the_index_has_the_readmes_groups(signed_in, project):
+    assert manual.topics()["tour"].group == "Getting started"
+    assert "<h2>Getting started</h2>" in signed_in("viewer").get("/help/").text
+
+
 def test_every_place_that_a_page_links_to_exists():
     for place in {*BY_KIND.values(), *BY_ROUTE.values(), *BY_AREA.values()}:
         topic, _, anchor = place.partition("#")
