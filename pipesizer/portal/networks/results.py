@@ -10,8 +10,10 @@ from calcs.kinds import NETWORK_DESIGN
 from calcs.network.build import build_network
 from calcs.network.curves import pump_chart
 from calcs.network.report import headline, method_facts, tee_table
+from calcs.network.results import NetworkResult
 from calcs.network.tables import TEXT, Field, ResultTable, Row, result_tables
 from calcs.report.blocks import Facts, Report, Section
+from calcs.units.display import Display
 from pipesizer.portal.grid.listed import natural_sort_key
 from pipesizer.portal.networks.diagram import diagram, result_layers
 from pipesizer.portal.networks.view import NetworkView
@@ -29,12 +31,12 @@ def network(request: Request, pk: int) -> HttpResponse:
         given, resolved, result = solved.given, solved.resolved, solved.result
         display = view.project.display
         method = Section("Method", [Facts(method_facts(resolved, result, display))], folded=True)
-        warnings, assumptions = in_words(result.findings, display)
+        findings = _findings(result, display)
         context |= {
-            "warnings": warnings,
+            "findings": findings,
             "diagram": diagram(given, result_layers(result, display), result),
             "summary": Report(headline(resolved, result, display), []),
-            "details": Report([], [method], assumptions=assumptions),
+            "details": Report([], [method], assumptions=findings.assumptions),
         }
     else:
         context["diagram"] = diagram(view.network.definition)
@@ -52,7 +54,7 @@ def tables(request: Request, pk: int) -> HttpResponse:
     counts |= {"tees": len(solved.result.tees)} if solved.result.tees else {}
     name = wanted if (wanted := request.GET.get("table", "")) in counts else "nodes"
     context: dict[str, Any] = {"solved": solved, "counts": counts, "chosen": name}
-    context["warnings"], _ = in_words(solved.result.findings, view.project.display)
+    context["findings"] = _findings(solved.result, view.project.display)
     if name == "tees":
         page = page_of(request, list(solved.result.tees.items()))
         return view.render("results", context | {"page": page, "tees": tee_table(dict(page))})
@@ -68,6 +70,12 @@ def tables(request: Request, pk: int) -> HttpResponse:
         for field, column in zip(table.fields, shown.columns, strict=True)
     ]
     return view.render("results", context | {"page": page, "shown": shown, "headings": headings})
+
+
+def _findings(result: NetworkResult, display: Display) -> Report:
+    warnings, assumptions = in_words(result.findings, display)
+    faults = [one.message(display) for one in result.findings if one.level == "fault"]
+    return Report([], [], warnings, assumptions, faults=faults)
 
 
 def _found(table: ResultTable, words: str) -> list[Row]:

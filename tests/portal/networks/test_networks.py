@@ -12,7 +12,7 @@ from calcs.network.inp.reader import read_inp
 from calcs.network.kind import KIND
 from pipesizer.changes.lines import LineEdit, save_lines
 from pipesizer.changes.networks import create_network
-from tests.calcs.network.builders import PLANT, link, network, node, valve
+from tests.calcs.network.builders import PLANT, link, network, node, pipe, valve
 from tests.calcs.network.random_models import random_model
 from tests.support.grid import network_grid
 from tests.support.project import run_job, run_jobs, sized_line
@@ -192,6 +192,21 @@ def test_a_study_gives_the_flow_split_against_pressure(actors, project, stored):
     at_three_bar = solve(actors, stored).latest().content["result"]["links"]["A"]["flow_m3_s"]
     assert flows[0] < flows[1] == pytest.approx(at_three_bar)
     assert flows[1] < flows[2]
+
+
+def test_a_network_with_a_fault_never_looks_green(client, actors, project):
+    # No water can stand 30 m above an open tank.
+    nodes = [node("Tank", head=0), node("Top", elevation=30, demand=0.001)]
+    siphon = network(nodes, [pipe("P", "Tank", "Top")])
+    made = create_network(actors["engineer"], project, "Lift", siphon)
+    assert solve(actors, made).status == "solved"
+    own = [reverse(name, args=[made.pk]) for name in ("network", "network-results")]
+    lists = [f"/projects/P1/{tab}/" for tab in ("networks", "calculations", "records")]
+    for address in own + lists:
+        page = client.get(address).text
+        assert '"badge bad">fault' in page, address
+        assert '"badge good"' not in page, address
+        assert address in lists or "<strong>Fault.</strong>" in page
 
 
 def test_plant_links_and_cases_are_edited_solved_and_compared(client, actors, project):
