@@ -41,6 +41,15 @@ class QuickLoad(models.Model):
         return twin
 
     @classmethod
+    def blank(cls, **values: Any) -> Self:
+        """A new instance, by the names of its columns. The others take their defaults."""
+        instance = cls.__new__(cls)
+        constant, made = _defaults(cls)
+        vars(instance).update(constant | {name: make() for name, make in made} | values)
+        instance._state = ModelState()
+        return instance
+
+    @classmethod
     def from_db(
         cls, db: str | None, field_names: Collection[str], values: Collection[Any], **_: Any
     ) -> Self:
@@ -49,6 +58,17 @@ class QuickLoad(models.Model):
         instance._state = ModelState()
         instance._state.adding, instance._state.db = False, db
         return instance
+
+
+@cache
+def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], list[tuple[str, Any]]]:
+    fields = model._meta.concrete_fields
+    made = [
+        (field.attname, field.default)
+        for field in fields
+        if field.has_default() and callable(field.default)
+    ]
+    return {field.attname: field.get_default() for field in fields}, made
 
 
 def batches(items: Iterable[Item], size: int = BATCH_SIZE) -> Iterator[list[Item]]:

@@ -225,7 +225,7 @@ def _apply(
         raise InputError.at("id", f"line {wrong} is not in {project.code}, or is given twice")
     added, changed = [], []
     for edit in edits:
-        line = Line(project_id=project.pk) if edit.line_id is None else stored[edit.line_id]
+        line = Line.blank(project_id=project.pk) if edit.line_id is None else stored[edit.line_id]
         check_version(line.version, edit.version, f"Line {line.tag}")
         before, reading = line_snapshot(line), _reading(line)
         if problems := _merge(line, edit, strict):

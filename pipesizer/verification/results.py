@@ -51,17 +51,19 @@ def check_results(project: Project, share: Share) -> Findings:
     every = project.calculations.filter(**share).select_related("line", "network")
     # `check_working_data` reports another edition.
     is_upgraded = project.edition == edition()
+    subjects = Subjects(project)
     for batch in in_batches(every.defer(*UNUSED_IN_SIZING), _CALCULATIONS_AT_ONCE):
         latest = _replay(batch, findings)
         if not is_upgraded:
             continue
-        if suspects := {one.pk for one, _ in _faults(project, batch, latest, findings)}:
+        if suspects := {one.pk for one, _ in _faults(subjects, batch, latest, findings)}:
             with transaction.atomic():
                 Chain.objects.select_for_update().get(pk=project.chain_id)
                 again = list(every.filter(pk__in=suspects).order_by("pk"))
                 records = Record.objects.latest_revisions().filter(calculation__in=suspects)
                 latest = {record.calculation_id: record for record in records}
-                for one, cause in _faults(project, again, latest, findings):
+                subjects = Subjects(project)
+                for one, cause in _faults(subjects, again, latest, findings):
                     findings.fault(listed_name(one), cause)
     return findings
 
@@ -91,7 +93,7 @@ def _is_whole(record: Record) -> bool:
 
 
 def _faults(
-    project: Project, batch: Sequence[Calculation], latest: dict[int, Record], findings: Findings
+    subjects: Subjects, batch: Sequence[Calculation], latest: dict[int, Record], findings: Findings
 ) -> Iterator[tuple[Calculation, str]]:
     sound = []
     for one in batch:
@@ -99,7 +101,7 @@ def _faults(
         yield from ((one, cause) for cause in causes)
         if not causes and one.pk in latest:
             sound.append(one)
-    yield from _stale_mark_faults(sound, latest, Subjects(project), findings)
+    yield from _stale_mark_faults(sound, latest, subjects, findings)
 
 
 def _copy_faults(calculation: Calculation, record: Record | None) -> Iterator[str]:
@@ -119,6 +121,8 @@ def _copy_faults(calculation: Calculation, record: Record | None) -> Iterator[st
         expected = get_kind(calculation.kind).summarise(resolved, result)
     except (CalculationError, ValueError, LookupError, TypeError):
         yield "its latest record cannot be read"
+        return
+    if summary == expected:
         return
     # A key that is newer than the record may be missing from the list's copy of it.
     as_old = record.content["result"].keys() | {"findings", "warning_count"}

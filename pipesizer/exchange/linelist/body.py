@@ -21,6 +21,7 @@ _HEADING = re.compile(
     r"|[#*(\[]|\d\d?[.)](\s|$)|.*:$"
 )
 _APPENDIX = re.compile(r"(?i)(general )?(notes?|legend|abbreviations|revisions?( \w+)?|holds)\W*")
+_DIGITS, _LETTERS = re.compile(r"\d+"), re.compile(r"[^\W\d]+")
 _MOST_HEADERS = 100
 
 
@@ -117,7 +118,7 @@ def _texts(row: list[Cell]) -> tuple[str, ...]:
 
 
 def _shape(tag: str) -> str:
-    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", tag))
+    return _DIGITS.sub("9", _LETTERS.sub("A", tag))
 
 
 def _set_aside_others(grid: Grid, block: Block, titles: set[str]) -> None:

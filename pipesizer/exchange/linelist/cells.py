@@ -8,7 +8,7 @@ from calcs.sizing.fields import LINE_FIELDS
 from calcs.units.slopes import written_slope
 from pipesizer.exchange.linelist.body import cell_at
 from pipesizer.exchange.linelist.columns import Layout
-from pipesizer.exchange.linelist.decimals import DecimalMarks, split_cell
+from pipesizer.exchange.linelist.decimals import DecimalMarks, is_plain_number, split_cell
 from pipesizer.exchange.linelist.findings import Column, LineList, sentence
 from pipesizer.exchange.linelist.mapping import RENAMED
 from pipesizer.exchange.linelist.resistances import read_fitting_count
@@ -31,6 +31,8 @@ _AT_LEAST = re.compile(r"(?i)^(>=?|≥|min\.?) ?(?=\d)")
 _BOUNDS = dict.fromkeys(("max_velocity", "max_gradient", "max_rho_v2"), _AT_MOST)
 _BOUNDS |= {"available_pressure_drop": _AT_MOST}
 _BOUNDS |= dict.fromkeys(("min_velocity", "outlet_pressure"), _AT_LEAST)
+# In these, a plain number is just that.
+_QUANTITIES = {name for name, one in LINE_FIELDS.items() if one.measure} - {"slope"}
 
 
 class CellReader:
@@ -53,6 +55,8 @@ class CellReader:
 
     def _read_cell(self, cell: Cell, column: Column, unit: str) -> Value:
         name = column.use
+        if unit and name in _QUANTITIES and type(cell) is str and is_plain_number(cell):
+            return Value(f"{cell} {unit}")
         is_figure = LINE_FIELDS[name].measure or LINE_FIELDS[name].is_number
         if (
             is_figure

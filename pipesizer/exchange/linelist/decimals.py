@@ -40,9 +40,13 @@ class Number(NamedTuple):
         return len(self.readings) > 1 and self.readings["."] != self.readings[","]
 
 
-@lru_cache(maxsize=32_768)
+def is_plain_number(text: str) -> bool:
+    return bool(_PLAIN.fullmatch(text))
+
+
+@lru_cache(maxsize=4096)
 def split_cell(text: str) -> Number | None:
-    if _PLAIN.fullmatch(text):
+    if is_plain_number(text):
         return Number("", {".": text}, "")
     found = _NUMBER.fullmatch(" ".join(text.split())) if len(text) <= _LONGEST else None
     if not found:
@@ -58,6 +62,14 @@ def split_cell(text: str) -> Number | None:
     return Number(found["lead"].strip(), readings, found["rest"]) if readings else None
 
 
+def _mark_proved(cell: str) -> str:
+    if is_plain_number(cell):
+        return "."
+    number = split_cell(cell) if "." in cell or "," in cell else None
+    # A date or a list of values proves nothing.
+    return number.mark if number and not re.match(r"[-/\d]", number.rest) else ""
+
+
 class DecimalMarks:
     """Settles a number like 1,250 by the sheet's other numbers, or leaves it unsettled."""
 
@@ -69,13 +81,10 @@ class DecimalMarks:
 
     def count(self, column: int, cells: Iterable[Cell]) -> None:
         votes = self._columns.setdefault(column, Counter())
-        for cell in cells:
-            if type(cell) is str and ("." in cell or "," in cell):
-                number = split_cell(cell)
-                # A date or a list of values proves nothing.
-                if number and number.mark and not re.match(r"[-/\d]", number.rest):
-                    votes[number.mark] += 1
-                    self._sheet[number.mark] += 1
+        marks = Counter(_mark_proved(cell) for cell in cells if type(cell) is str)
+        del marks[""]
+        votes += marks
+        self._sheet += marks
 
     def is_unusual(self, mark: str) -> bool:
         return 4 * self._sheet[mark] < self._sheet.total()

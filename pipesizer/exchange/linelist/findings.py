@@ -1,6 +1,7 @@
 """What reading a list gives: its rows, and all that should be said about how they were read."""
 
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from calcs.errors import Problem
@@ -75,7 +76,7 @@ class Column:
     is_read: bool = False
     samples: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def letter(self) -> str:
         return column_letter(self.index)
 

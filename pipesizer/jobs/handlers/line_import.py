@@ -34,7 +34,9 @@ class _LineImport(FileImport):
         # Or a short file would be matched against half of a long one.
         finish_change(self.run.project)
         # CoolProp takes seconds to load, and a short file is resolved under the lock.
-        if any(row.fields.get("fluid") or row.fields.get("stream") for row in self._found.rows):
+        if any(
+            row.fields.get("fluid") or not row.fields.get("density") for row in self._found.rows
+        ):
             find_coolprop_name("water")
 
     def commits_in_parts(self) -> bool:
