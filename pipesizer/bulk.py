@@ -94,11 +94,12 @@ def insert_rows(model: type[models.Model], rows: Sequence[dict[str, Any]]) -> No
     rest = [f for f in model._meta.concrete_fields if f not in given and not f.primary_key]
     defaults = next(_adapted(rest, [[field.get_default() for field in rest]]), ())
     columns = ", ".join(_column(field) for field in given + rest)
-    marks = ", ".join(["%s"] * len(given + rest))
-    _execute(
-        f"INSERT INTO {model._meta.db_table} ({columns}) VALUES ({marks})",
-        [values + defaults for values in _adapted(given, (row.values() for row in rows))],
-    )
+    target = f"{model._meta.db_table} ({columns})"
+    values = [row + defaults for row in _adapted(given, (row.values() for row in rows))]
+    if connection.vendor == "postgresql":
+        _copy(target, values)
+    else:
+        _execute(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(given + rest))})", values)
 
 
 def update_rows(instances: Sequence[models.Model], names: Sequence[str]) -> None:
@@ -107,6 +108,10 @@ def update_rows(instances: Sequence[models.Model], names: Sequence[str]) -> None
         return
     model = type(instances[0])
     fields = [_field(model, name) for name in names]
+    if connection.vendor == "postgresql":
+        for some in batches(instances):
+            _update_from_json(model, fields, some)
+        return
     settings = ", ".join(f"{_column(field)} = %s" for field in fields)
     rows = _adapted(fields, ([getattr(one, name) for name in names] for one in instances))
     _execute(
@@ -144,3 +149,33 @@ def _adapted(
 def _execute(statement: str, rows: list[tuple[Any, ...]]) -> None:
     with connection.cursor() as cursor:
         cursor.executemany(statement, rows)
+
+
+def _copy(target: str, rows: list[tuple[Any, ...]]) -> None:
+    """PostgreSQL would parse and plan a statement for each row."""
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(f"COPY {target} FROM STDIN") as stream,
+    ):
+        for row in rows:
+            stream.write_row(row)
+
+
+def _update_from_json(
+    model: type[models.Model],
+    fields: "list[models.Field[Any, Any]]",
+    instances: Sequence[models.Model],
+) -> None:
+    table = model._meta.db_table
+    rows = [
+        {"id": one.pk} | {field.column: getattr(one, field.attname) for field in fields}
+        for one in instances
+    ]
+    settings = ", ".join(f"{column} = given.{column}" for column in map(_column, fields))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {table} SET {settings} FROM jsonb_populate_recordset(NULL::{table}, %s) given "
+            f"WHERE {table}.id = given.id AND {table}.id = ANY(%s)",
+            [orjson.dumps(rows).decode(), [one.pk for one in instances]],
+        )
