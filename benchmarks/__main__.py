@@ -1,26 +1,14 @@
-"""Run the benchmarks named on the command line, or all of them, each in a process of its own."""
+"""Run the benchmarks named on the command line, or the usual ones, each in a process of its own."""
 
 import subprocess
 import sys
 
-# The design searches come last, since they take most of an hour.
-NAMES = (
-    "kernel",
-    "network",
-    "network_file",
-    "network_gas",
-    "commands",
-    "scale",
-    "real_mix",
-    "streams",
-    "table",
-    "workers",
-    "writers",
-    "book",
-    "load",
-    "team_load",
-    "design",
+USUAL = (
+    *("kernel", "scale", "real_mix", "load", "writers", "streams", "table", "commands"),
+    *("network", "network_file", "network_gas", "team_load", "workers", "worker_profile"),
 )
+# The book takes minutes, and the design searches most of an hour.
+NAMES = (*USUAL, "book", "design")
 
 
 def main(names: list[str]) -> int:
@@ -28,7 +16,7 @@ def main(names: list[str]) -> int:
         print(f"No benchmark {min(unknown)}; there are {', '.join(NAMES)}.", file=sys.stderr)
         return 2
     failed = False
-    for name in names or NAMES:
+    for name in names or USUAL:
         print(f"\n== {name}", flush=True)
         failed |= subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode != 0
     return int(failed)

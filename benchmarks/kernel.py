@@ -8,6 +8,7 @@ import numpy as np
 from fluids import friction_factor
 from scipy.optimize import minimize_scalar
 
+from benchmarks.figures import spread
 from calcs.context import Context
 from calcs.sizing.kernel import BATCH_LINES, Batch, size_batch
 from calcs.sizing.lines import LineResolver, ResolvedLine
@@ -65,7 +66,7 @@ def scalar_size(line: ResolvedLine) -> tuple[float, int]:
     return optimum, min(passing)[1] if passing else -1
 
 
-def measure(count: int = 100_000) -> Timing:
+def measure(count: int) -> Timing:
     """Each side starts from its own form of the resolved lines: arrays, or objects."""
     lines = random_lines(count)
     batches = [Batch.of(lines[at : at + BATCH_LINES]) for at in range(0, count, BATCH_LINES)]
@@ -77,13 +78,14 @@ def measure(count: int = 100_000) -> Timing:
     return Timing(count, middle - start, end - middle, float(np.mean(ours == theirs)))
 
 
-def main() -> None:
-    timing = measure()
-    ratio = timing.peer_seconds / timing.kernel_seconds
+def main(repeats: int = 5) -> None:
+    runs = [measure(20_000) for _ in range(repeats)]
     print(
-        f"Sizing kernel, {timing.lines} lines: {timing.kernel_seconds:.2f} s; scalar fluids and "
-        f"SciPy {timing.peer_seconds:.2f} s; {ratio:.1f} times as fast (target {TARGET}). "
-        f"Same size on {timing.same_size:.1%}; fluids has no blend between Re 2000 and 4000."
+        f"Sizing kernel, {runs[0].lines:,} lines: {spread([run.kernel_seconds for run in runs])} s; "
+        f"scalar fluids and SciPy {spread([run.peer_seconds for run in runs])} s; "
+        f"{spread([run.peer_seconds / run.kernel_seconds for run in runs])} times as fast "
+        f"(target {TARGET}). Same size on {runs[0].same_size:.1%}; fluids has no blend between "
+        "Re 2000 and 4000."
     )
 
 

@@ -118,13 +118,15 @@ def main(count: int = 10_000, repeats: int = 3) -> None:
         with installation() as server:
             warm_up(server, others, UNITS)
             server.add_lines(rows, units=UNITS)
-            ours.append(server.run_job("line-sizing"))
+            with server.watching_memory() as megabytes:
+                ours.append(server.run_job("line-sizing"))
     same = sum(one.nps == size for one, size in zip(size_lines(lines), sizes, strict=True))
     ratios = [mine / theirs for mine, theirs in zip(ours, peer, strict=True)]
     print(
         f"Sizing and recording {count:,} mixed lines: {spread(ours)} s; fluids and CoolProp "
         f"{spread(peer)} s; {spread(ratios)} times as long (target 1). Same size on "
-        f"{same / count:.0%}; the script has no limit on Mach number, ρv² or erosion."
+        f"{same / count:.0%}; the script has no limit on Mach number, ρv² or erosion. "
+        f"The server peaks at {max(megabytes):.0f} MB."
     )
 
 

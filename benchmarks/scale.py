@@ -9,6 +9,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 from benchmarks.figures import spread
@@ -34,6 +35,15 @@ def peer_seconds(rows: list[dict[str, str]]) -> float:
     for line in lines:
         scalar_size(line)
     return time.perf_counter() - start
+
+
+def gain_of_two_cores() -> float:
+    """The work that two scripts get done at once, against one. Virtual cores may share a real one."""
+    rows = random_rows(5000)
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(peer_seconds, [rows] * 2))
+        alone = pool.submit(peer_seconds, rows).result()
+        return 2 * alone / statistics.mean(pool.map(peer_seconds, [rows] * 2))
 
 
 def measure(rows: list[dict[str, str]]) -> Run:
@@ -76,6 +86,8 @@ def main(small: int = 10_000, large: int = 100_000, repeats: int = 5) -> None:
     pairs = [(peer_seconds(rows), measure(rows)) for _ in range(repeats)]
     peers, runs = zip(*pairs, strict=True)
     print(f"{small:,} lines, the median and range of {repeats}. The script: {spread(peers)} s.")
+    gains = [gain_of_two_cores() for _ in range(repeats)]
+    print(f"Two scripts at once do {spread(gains)} times the work of one.")
     print(f"{'':18}{'Seconds':28}{'Script times (target 1.5)':28}Peak MB")
     for name in runs[0].seconds:
         seconds = spread([run.seconds[name] for run in runs])

@@ -71,7 +71,9 @@ def main(lines: int = 100_000) -> None:
         print(f"Not measured: {error}.")
         return
     total = sum(clock.wall.values())
-    print(f"One worker, {lines:,} lines, {total:.1f} s".ljust(36) + "Share   Waiting for PostgreSQL")
+    print(
+        f"One worker, {lines:,} lines, {total:.1f} s".ljust(36) + "Share   Waiting for PostgreSQL"
+    )
     for part, seconds in clock.wall.items():
         print(f"{part:36}{seconds / total:5.0%}   {(seconds - clock.own[part]) / total:.0%}")
     bound = total / clock.wall["Seal, under the lock"]
