@@ -80,8 +80,9 @@ def measure(count: int) -> Timing:
 
 def main(repeats: int = 5) -> None:
     runs = [measure(20_000) for _ in range(repeats)]
+    ours = spread([run.kernel_seconds for run in runs])
     print(
-        f"Sizing kernel, {runs[0].lines:,} lines: {spread([run.kernel_seconds for run in runs])} s; "
+        f"Sizing kernel, {runs[0].lines:,} lines: {ours} s; "
         f"scalar fluids and SciPy {spread([run.peer_seconds for run in runs])} s; "
         f"{spread([run.peer_seconds / run.kernel_seconds for run in runs])} times as fast "
         f"(target {TARGET}). Same size on {runs[0].same_size:.1%}; fluids has no blend between "

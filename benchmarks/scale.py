@@ -38,7 +38,7 @@ def peer_seconds(rows: list[dict[str, str]]) -> float:
 
 
 def gain_of_two_cores() -> float:
-    """The work that two scripts get done at once, against one. Virtual cores may share a real one."""
+    """What two scripts get done at once, against one. Virtual cores may share a real one."""
     rows = random_rows(5000)
     with ProcessPoolExecutor(2) as pool:
         list(pool.map(peer_seconds, [rows] * 2))

@@ -1,5 +1,6 @@
 """Who may sign what, and when. Needs no database, so bundles are checked with it too."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from django.db import models
@@ -36,6 +37,8 @@ RULES: dict[str, Rule] = {
 VOUCHING = (State.CHECKED, State.APPROVED)
 
 
+# Verifying a long list keeps several for each line.
+@lru_cache(maxsize=1024)
 def person_key(username: str | None) -> str:
     """By name and not by id, so that deleting an account and making it again changes nothing."""
     return (username or "").casefold()

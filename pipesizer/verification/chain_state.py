@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from sys import intern
 from typing import Any
 
 import orjson
@@ -128,8 +129,8 @@ class ChainState:
 
     def _subject(self, subject: str, pk: int, verb: str, after: dict[str, Any]) -> None:
         if verb == "added":
-            self.series.append(Series((subject, pk)))
-            self._by_subject[subject, pk] = self.series[-1]
+            self.series.append(Series((intern(subject), pk)))
+            self._by_subject[self.series[-1].subject] = self.series[-1]
         series = self._by_subject[subject, pk]
         series.retired = verb in ("deleted", "retired")
         if verb == "changed" and (subject != "line" or not set(after).isdisjoint(COVERED)):

@@ -1,6 +1,7 @@
 """Holding sealed records, sheets and signatures to one another and to their events."""
 
 from collections.abc import Iterator
+from sys import intern
 from typing import Any, NamedTuple
 
 from calcs.errors import CalculationError
@@ -46,7 +47,7 @@ class DocumentCheck:
         author = content["author"]
         people = [author, *content.get("preparers", ())]
         self._signable[sha256] = _Signable(
-            (event.action.partition(".")[0], event.subject_id),
+            (intern(event.action.partition(".")[0]), event.subject_id),
             author["id"],
             tuple({person_key(one["username"]) for one in people}),
         )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from sys import intern
 from typing import Any, NamedTuple
 
 import orjson
@@ -179,7 +180,7 @@ def _check_events(
 def _announcement(event: dict[str, Any]) -> Announcement:
     return Announcement(
         event["sequence"],
-        event["action"],
+        intern(event["action"]),
         event["subject"]["id"],
         event["subject"]["label"],
         event["actor"]["id"],
