@@ -5,7 +5,9 @@ from pipesizer.api.views import NoSuchRoute
 
 _RESOURCES = (
     "projects",
+    "basis",
     "lines",
+    "line_selections",
     "line_files",
     "specs",
     "streams",
@@ -15,7 +17,9 @@ _RESOURCES = (
     "calculators",
     "calculations",
     "networks",
+    "network_files",
     "records",
+    "reports",
     "submissions",
     "corrections",
     "issues",

@@ -36,6 +36,7 @@ _REFUSALS = {
     403: "The role, the token or the rules do not allow it.",
     404: "It does not exist, or the caller is no member of its project.",
     429: "Too many requests; see Retry-After.",
+    422: "The physics has no answer, or it took too long; `code` names the cause.",
     503: "The database, the disk or the signing key is unavailable; `code` says which.",
 }
 _WRITE_REFUSALS = {
@@ -43,7 +44,6 @@ _WRITE_REFUSALS = {
     412: "It has changed since the ETag in If-Match.",
     413: "The request is over 50 MB.",
     415: "The body is of another media type.",
-    422: "The physics has no answer; `code` names the cause.",
 }
 
 

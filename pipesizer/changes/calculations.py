@@ -62,11 +62,14 @@ def update_calculation(
             log.add("calculation.changed", calculation.pk, str(calculation), *changes)
 
 
-def retire_calculation(actor: Actor, calculation: Calculation, reason: str = "") -> None:
+def retire_calculation(
+    actor: Actor, calculation: Calculation, reason: str = "", version: int | None = None
+) -> None:
     """Takes it out of the working lists. Its revisions remain."""
     with project_change(actor, calculation.project, Role.ENGINEER, reason) as log:
         calculation.refresh_from_db()
         _require_own_input(calculation)
+        check_version(calculation.version, version, calculation.number)
         calculation.retired = True
         calculation.save(update_fields=["retired"])
         log.add("calculation.retired", calculation.pk, str(calculation))

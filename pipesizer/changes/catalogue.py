@@ -59,13 +59,16 @@ def save_pipe_classes(
         return _tell_projects(log, ahead, *events) if events else 0
 
 
-def delete_entry(actor: Actor, entry: Entry, reason: str = "") -> None:
+def delete_entry(actor: Actor, entry: Entry, reason: str = "", version: int | None = None) -> None:
     ahead = {} if entry.built_in else _rehearse(actor, type(entry), {entry.name: None})
     with installation_change(actor, reason) as log:
         if entry.built_in:
             raise InputError.at("name", f"{entry.name} is built in and cannot be deleted")
-        if not type(entry).objects.filter(pk=entry.pk).delete()[0]:
+        stored = type(entry).objects.filter(pk=entry.pk).first()
+        if stored is None:
             return
+        check_version(stored.version, version, entry.name)
+        stored.delete()
         action = f"{entry.subject_type}.deleted"
         if _tell_projects(log, ahead, (action, entry.pk, entry.name, entry.definition)):
             raise InputError.at("name", f"{entry.name} is in use in a project")

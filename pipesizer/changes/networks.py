@@ -68,10 +68,13 @@ def update_network(
         log.add("network.changed", network.pk, network.name, *changes)
 
 
-def delete_network(actor: Actor, network: Network, reason: str = "") -> None:
+def delete_network(
+    actor: Actor, network: Network, reason: str = "", version: int | None = None
+) -> None:
     """Its records and events remain, and `restore_network` brings it back."""
     with project_change(actor, network.project, Role.ENGINEER, reason) as log:
         network.refresh_from_db()
+        check_version(network.version, version, f"Network {network.name}")
         designs = network.calculations.exclude(kind=NETWORK).order_by("serial")
         aside = {"notes": network.notes, "designs": [design.serial for design in designs]}
         log.add("network.deleted", network.pk, network.name, _snapshot(network), aside=aside)

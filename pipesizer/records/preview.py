@@ -8,7 +8,9 @@ from typing import Any
 from calcs.basis import Basis
 from calcs.findings import word_summary
 from calcs.sizing.lines import LineResult, size_lines, stored_summary
+from calcs.sizing.models import GOVERNING_LABELS
 from calcs.sizing.streams import stream_key
+from calcs.sizing.verdicts import limits_in_words
 from calcs.units.display import Display
 from calcs.units.parse import tidy
 from pipesizer.bulk import in_batches
@@ -46,6 +48,14 @@ class SizeChange:
     after: Outcome
     saving: float | None
     old_size_fails: list[str]
+
+    @property
+    def why(self) -> str:
+        if self.after.message:
+            return self.after.message
+        if self.old_size_fails:
+            return f"The old size fails on {limits_in_words(self.old_size_fails)}"
+        return f"Governed by {GOVERNING_LABELS[self.after.governing or 'economic']}"
 
 
 @dataclass

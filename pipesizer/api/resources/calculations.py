@@ -182,10 +182,12 @@ class OneCalculation(RowView):
         role=Role.ENGINEER,
         status=204,
         parameters=[REASON],
+        versioned=True,
     )
     def delete(self, request: Request, calculation: models.Calculation) -> None:
         """Its records remain."""
-        retire_calculation(actor_of(request), calculation, reason(request))
+        version = expected_version(request, calculation.version)
+        retire_calculation(actor_of(request), calculation, reason(request), version)
 
 
 class Answers(RowView):

@@ -108,10 +108,12 @@ def _routes(model: type[Entry], section: str) -> list[URLPattern]:
             f"Delete a {noun}",
             status=204,
             parameters=[REASON],
+            versioned=True,
         )
         def delete(self, request: Request, entry: Entry) -> None:
             """For administrators. One that is built in or in use is refused."""
-            delete_entry(actor_of(request), entry, reason(request))
+            version = expected_version(request, entry.version)
+            delete_entry(actor_of(request), entry, reason(request), version)
 
     return [
         path(f"catalogue/{section}/", Entries.as_view()),

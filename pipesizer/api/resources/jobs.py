@@ -99,31 +99,31 @@ class Jobs(ProjectView):
         return job_shape(request, submit(actor_of(request), project, given.pop("kind"), given))
 
 
-class _JobView(RowView):
+class JobView(RowView):
     rows = models.Job.objects.all()
 
 
-class OneJob(_JobView):
+class OneJob(JobView):
     @operation("jobs.read", "Read a job's status and progress", returns=Job)
     def get(self, request: Request, job: models.Job) -> Job:
         return job_shape(request, job)
 
 
-class Cancel(_JobView):
+class Cancel(JobView):
     @operation("jobs.cancel", "Cancel a job", returns=Job, status=202)
     def post(self, request: Request, job: models.Job) -> Job:
         """Your own, or anyone's for a manager. What it has already recorded is kept."""
         return job_shape(request, cancel(actor_of(request), job))
 
 
-class Retry(_JobView):
+class Retry(JobView):
     @operation("jobs.retry", "Start a failed or cancelled job again", returns=Job, status=202)
     def post(self, request: Request, job: models.Job) -> Job:
         """The answer is a new job."""
         return job_shape(request, retry(actor_of(request), job))
 
 
-class Output(_JobView):
+class Output(JobView):
     def find(self, user: User, role: Role, **address: Any) -> tuple[Any, ...]:
         (job,) = super().find(user, role, **address)
         return (get_object_or_404(job.files, pk=address["file_id"], is_output=True),)
@@ -133,7 +133,7 @@ class Output(_JobView):
         return download(file.name, bytes(file.data))
 
 
-class Answer(_JobView):
+class Answer(JobView):
     @operation("jobs.answer", "Fetch what a request that became a job answered", file="*/*")
     def get(self, request: Request, job: models.Job) -> HttpResponseBase:
         """With that route's own status, headers and body. It is only for whoever asked."""

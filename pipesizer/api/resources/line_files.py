@@ -6,6 +6,7 @@ from django.http import FileResponse
 from django.urls import URLPattern, path
 from pydantic import Field
 from rest_framework.parsers import MultiPartParser
+from rest_framework.response import Response
 
 from calcs.model import Model
 from pipesizer.api.job_shape import Job, job_shape
@@ -13,6 +14,7 @@ from pipesizer.api.parameters import described
 from pipesizer.api.shapes import Id
 from pipesizer.api.uploads import FromJsonText, Upload
 from pipesizer.api.views import ProjectView, Request, actor_of, operation
+from pipesizer.changes.projects import remember_import_mapping
 from pipesizer.exchange.download import MEDIA_TYPES, download
 from pipesizer.exchange.fill_in_export import fill_in_workbook
 from pipesizer.exchange.line_export import blank_template, export_lines
@@ -37,6 +39,11 @@ class LineImport(Model):
     )
 
 
+def start_import(request: Request, project: Project, kind: str, wanted: LineImport) -> Job:
+    parameters = wanted.model_dump(mode="json", exclude={"file"}, exclude_unset=True)
+    return job_shape(request, submit(actor_of(request), project, kind, parameters, wanted.file))
+
+
 class Imports(ProjectView):
     parser_classes = [MultiPartParser]
 
@@ -50,9 +57,24 @@ class Imports(ProjectView):
     )
     def post(self, request: Request, project: Project, wanted: LineImport) -> Job:
         """It applies whole or not at all. The job's `result` has the counts and every problem."""
-        parameters = wanted.model_dump(mode="json", exclude={"file"}, exclude_unset=True)
-        job = submit(actor_of(request), project, "line-import", parameters, wanted.file)
-        return job_shape(request, job)
+        return start_import(request, project, "line-import", wanted)
+
+
+class RememberedMapping(ProjectView):
+    @operation(
+        "lines.read-mapping",
+        "Read what is remembered for the next import",
+        role=Role.ENGINEER,
+        returns=ListMapping,
+    )
+    def get(self, request: Request, project: Project) -> Response:
+        return Response(project.import_mapping)
+
+    @operation(
+        "lines.forget-mapping", "Forget the remembered mapping", role=Role.ENGINEER, status=204
+    )
+    def delete(self, request: Request, project: Project) -> None:
+        remember_import_mapping(actor_of(request), project, {})
 
 
 def _export(suffix: Literal["csv", "xlsx"]) -> URLPattern:
@@ -92,6 +114,7 @@ class FillIn(ProjectView):
 urlpatterns = [
     path("projects/<str:code>/fill-in.xlsx", FillIn.as_view()),
     path("projects/<str:code>/imports/", Imports.as_view()),
+    path("projects/<str:code>/import-mapping/", RememberedMapping.as_view()),
     _export("csv"),
     _export("xlsx"),
     path("projects/<str:code>/line-template.xlsx", Template.as_view()),

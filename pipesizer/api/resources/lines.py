@@ -17,6 +17,7 @@ from calcs.sizing.kind import CasesInput
 from calcs.sizing.models import CaseResult, LineResult
 from calcs.sizing.values import parse_yes_or_no
 from pipesizer.api.parameters import (
+    IF_MATCH,
     REASON,
     described,
     expected_version,
@@ -330,7 +331,7 @@ class LineRemedy(RowView):
         "Take the schedule or class that holds",
         role=Role.ENGINEER,
         returns=Line,
-        parameters=[REASON],
+        parameters=[REASON, IF_MATCH],
         versioned=True,
     )
     def post(self, request: Request, line: models.Line) -> Any:

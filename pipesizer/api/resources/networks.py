@@ -2,21 +2,17 @@
 
 from typing import Any
 
-from django.http import FileResponse
 from django.urls import path
 from pydantic import BaseModel, Field
-from rest_framework.parsers import MultiPartParser
 from rest_framework.response import Response
 
 from calcs.errors import InputError
 from calcs.kinds import NETWORK
-from calcs.model import Model
 from calcs.network.inputs import NetworkInput
 from calcs.network.naming import listed
 from pipesizer.api.parameters import REASON, expected_version, listing, reason
 from pipesizer.api.resources.undo import DELETED, Deletion, RestoreView, wants_deleted
 from pipesizer.api.shapes import Body, Id
-from pipesizer.api.uploads import Upload
 from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operation
 from pipesizer.audit.models import Event
 from pipesizer.changes.deleted import Deleted, deletions
@@ -27,25 +23,18 @@ from pipesizer.changes.networks import (
     update_network,
 )
 from pipesizer.changes.restore import restore_network
-from pipesizer.exchange.download import MEDIA_TYPES, download
-from pipesizer.exchange.networks.files import export_inp, read_upload
+from pipesizer.errors import ConflictError
 from pipesizer.exchange.networks.from_lines import MOST_LINES, start_from_lines
-from pipesizer.exchange.networks.workbook import network_workbook
-from pipesizer.jobs import large
 from pipesizer.projects import models
 from pipesizer.projects.models import Project, Role
-from pipesizer.records.models import Calculation, Status
-from pipesizer.records.subjects import Subjects
+from pipesizer.records.models import Calculation, Record, Status
+
+NOT_SOLVED = "The network has not been solved, or cannot be as it now is."
 
 
 class NewNetwork(Body):
     name: str = Field(max_length=200)
     definition: NetworkInput
-
-
-class NetworkImport(Model):
-    file: Upload = Field(description="An EPANET file, a workbook of nodes and links, or JSON.")
-    name: str = Field("", max_length=200, description="The file's name, if left out.")
 
 
 class LinesToJoin(Body):
@@ -76,12 +65,7 @@ class Network(NetworkEntry):
     definition: dict[str, Any] = Field(description="As typed. The portal may leave it unfinished.")
 
 
-class EpanetFile(BaseModel):
-    text: str
-    notes: list[str] = Field(description="What the file cannot express.")
-
-
-def _entry(network: models.Network, calculation: Calculation | None = None) -> NetworkEntry:
+def network_entry(network: models.Network, calculation: Calculation | None = None) -> NetworkEntry:
     calculation = calculation or network.calculations.get(kind=NETWORK)
     return NetworkEntry(
         id=network.pk,
@@ -97,14 +81,23 @@ def _entry(network: models.Network, calculation: Calculation | None = None) -> N
 
 
 def _network(network: models.Network) -> Network:
-    return Network(**dict(_entry(network)), definition=network.definition)
+    return Network(**dict(network_entry(network)), definition=network.definition)
+
+
+def solution_of(network: models.Network) -> Record:
+    """The latest, though it may be stale. An input that fails gets no numbers."""
+    calculation = network.calculations.get(kind=NETWORK)
+    record = None if calculation.failure else calculation.latest()
+    if record is None:
+        raise ConflictError(NOT_SOLVED)
+    return record
 
 
 def _deleted_networks(request: Request, project: Project) -> Response:
     deleted = Deleted(project)
 
     def shape(event: Event) -> NetworkEntry:
-        entry = _entry(deleted.network(event), deleted.calculation(event))
+        entry = network_entry(deleted.network(event), deleted.calculation(event))
         return entry.model_copy(update={"deleted": Deletion.of(event)})
 
     return listing(request, deletions(project, "network"), shape)
@@ -115,7 +108,7 @@ class Networks(ProjectView):
     def get(self, request: Request, project: Project) -> Response:
         if wants_deleted(request):
             return _deleted_networks(request, project)
-        return listing(request, project.networks.defer("definition").order_by("pk"), _entry)
+        return listing(request, project.networks.defer("definition").order_by("pk"), network_entry)
 
     @operation(
         "networks.add",
@@ -129,23 +122,6 @@ class Networks(ProjectView):
     def post(self, request: Request, project: Project, new: NewNetwork) -> Network:
         definition = dict(request.data)["definition"]
         return _network(create_network(actor_of(request), project, new.name, definition))
-
-
-class Imports(ProjectView):
-    parser_classes = [MultiPartParser]
-
-    @operation(
-        "networks.import",
-        "Add a network from a file",
-        role=Role.ENGINEER,
-        form=NetworkImport,
-        returns=NetworkEntry,
-        status=201,
-        long=large.IMPORT_NETWORK,
-    )
-    def post(self, request: Request, project: Project, new: NetworkImport) -> NetworkEntry:
-        name = new.name or new.file.name.rpartition(".")[0][:200]
-        return _entry(create_network(actor_of(request), project, name, *read_upload(new.file.data)))
 
 
 class FromLines(ProjectView):
@@ -166,11 +142,11 @@ class FromLines(ProjectView):
         return _network(start_from_lines(actor_of(request), project, [*lines.values()], new.name))
 
 
-class _NetworkView(RowView):
+class NetworkView(RowView):
     rows = models.Network.objects.all()
 
 
-class OneNetwork(_NetworkView):
+class OneNetwork(NetworkView):
     @operation("networks.read", "Read a network", returns=Network, versioned=True)
     def get(self, request: Request, network: models.Network) -> Network:
         return _network(network)
@@ -191,11 +167,17 @@ class OneNetwork(_NetworkView):
         return _network(network)
 
     @operation(
-        "networks.delete", "Delete a network", role=Role.ENGINEER, status=204, parameters=[REASON]
+        "networks.delete",
+        "Delete a network",
+        role=Role.ENGINEER,
+        status=204,
+        parameters=[REASON],
+        versioned=True,
     )
     def delete(self, request: Request, network: models.Network) -> None:
         """Its records and events remain."""
-        delete_network(actor_of(request), network, reason(request))
+        version = expected_version(request, network.version)
+        delete_network(actor_of(request), network, reason(request), version)
 
 
 class RestoreNetwork(RestoreView):
@@ -212,32 +194,6 @@ class RestoreNetwork(RestoreView):
     def post(self, request: Request, project: Project, pk: int) -> Network:
         """With its id, calculation, designs and approvals. 409 if another has its name."""
         return _network(restore_network(actor_of(request), project, pk, reason(request)))
-
-
-class Epanet(_NetworkView):
-    @operation(
-        "networks.epanet",
-        "Write it as an EPANET file",
-        returns=EpanetFile,
-        long=large.EXPORT_NETWORK,
-    )
-    def get(self, request: Request, network: models.Network) -> EpanetFile:
-        text, notes = export_inp(
-            network.definition, network.name, Subjects(network.project).context
-        )
-        return EpanetFile(text=text, notes=notes)
-
-
-class Workbook(_NetworkView):
-    @operation(
-        "networks.xlsx",
-        "Download it as a workbook",
-        file=MEDIA_TYPES["xlsx"],
-        long=large.EXPORT_NETWORK,
-    )
-    def get(self, request: Request, network: models.Network) -> FileResponse:
-        data = network_workbook(network.definition, network.project.display)
-        return download(f"{network.name}.xlsx", data)
 
 
 class ApplyDesign(RowView):
@@ -258,10 +214,7 @@ class ApplyDesign(RowView):
 urlpatterns = [
     path("projects/<str:code>/networks/", Networks.as_view()),
     path("projects/<str:code>/networks/from-lines/", FromLines.as_view()),
-    path("projects/<str:code>/network-imports/", Imports.as_view()),
     path("networks/<int:id>/", OneNetwork.as_view()),
     path("networks/<int:id>/restore/", RestoreNetwork.as_view()),
-    path("networks/<int:id>/epanet/", Epanet.as_view()),
-    path("networks/<int:id>/workbook.xlsx", Workbook.as_view()),
     path("calculations/<int:id>/apply/", ApplyDesign.as_view()),
 ]

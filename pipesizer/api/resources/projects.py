@@ -1,46 +1,31 @@
-"""Projects, their basis and their members."""
+"""Projects and their members."""
 
-from dataclasses import asdict
 from typing import Annotated, Any
 
 from django.shortcuts import get_object_or_404
 from django.urls import path
-from pydantic import BaseModel, Field, create_model
+from pydantic import BaseModel, Field
 from rest_framework.response import Response
 
-from calcs.basis import Basis, read_basis
 from calcs.errors import InputError
-from calcs.model import Model
 from pipesizer.accounts.models import User
-from pipesizer.api.parameters import REASON, expected_version, listing, reason
+from pipesizer.api.parameters import expected_version, listing
 from pipesizer.api.shapes import Body
-from pipesizer.api.views import ProjectView, Request, View, actor_of, etag, operation
+from pipesizer.api.views import ProjectView, Request, View, actor_of, operation
 from pipesizer.changes.projects import (
     CODE_PATTERN,
-    checked_basis,
     create_project,
-    set_basis,
     set_member,
     update_project,
 )
 from pipesizer.changes.text import checked_text
 from pipesizer.errors import ConflictError
-from pipesizer.jobs import large
 from pipesizer.projects import models
 from pipesizer.projects.models import Role
 from pipesizer.records.outlay import Outlay, outlay
 from pipesizer.records.overview import Overview, overview
-from pipesizer.records.preview import Preview, preview_basis
 
 RoleName = Annotated[Role, Field(strict=False)]
-
-_BASIS_KEYS: dict[str, Any] = {
-    name: (field.rebuild_annotation(), Field(default_factory=dict, description=field.description))
-    for name, field in Basis.model_fields.items()
-}
-DesignBasis = create_model(
-    "DesignBasis", __base__=Model, __doc__="A key left out takes its starting value.", **_BASIS_KEYS
-)
 
 
 class NewProject(Body):
@@ -66,9 +51,12 @@ class Project(BaseModel):
     version: int
 
 
-class Member(BaseModel):
+class NamedUser(BaseModel):
     username: str
     name: str
+
+
+class Member(NamedUser):
     role: Role
 
 
@@ -152,46 +140,6 @@ class ProjectOutlay(ProjectView):
         return outlay(project)
 
 
-class ProjectBasis(ProjectView):
-    @operation("projects.read-basis", "Read the design basis", returns=DesignBasis, versioned=True)
-    def get(self, request: Request, project: models.Project) -> Response:
-        return Response(project.basis, headers=etag(project.version))
-
-    @operation(
-        "projects.replace-basis",
-        "Replace the design basis",
-        role=Role.ENGINEER,
-        body=DesignBasis,
-        checks_own_body=True,
-        returns=DesignBasis,
-        parameters=[REASON],
-        long=large.TRY_BASIS,
-        versioned=True,
-    )
-    def put(self, request: Request, project: models.Project, given: dict[str, Any]) -> Response:
-        """The records that it affects become stale."""
-        version = expected_version(request, project.version)
-        set_basis(actor_of(request), project, given, reason(request), version)
-        return Response(project.basis, headers=etag(project.version))
-
-
-class BasisPreview(ProjectView):
-    changes_nothing = True
-
-    @operation(
-        "projects.preview-basis",
-        "Find which lines a basis would resize",
-        role=Role.ENGINEER,
-        body=DesignBasis,
-        checks_own_body=True,
-        returns=Preview,
-        long=large.TRY_BASIS,
-    )
-    def post(self, request: Request, project: models.Project, given: dict[str, Any]) -> Response:
-        """Nothing is saved."""
-        return Response(asdict(preview_basis(project, read_basis(checked_basis(given)))))
-
-
 class Members(ProjectView):
     @operation("members.list", "List a project's members", lists=Member)
     def get(self, request: Request, project: models.Project) -> Response:
@@ -210,6 +158,13 @@ class Members(ProjectView):
             raise ConflictError(f"{username} is already a member; change their role instead.")
         set_member(actor_of(request), project, user, new.role)
         return _member(project.members.get(user=user))
+
+
+class NonMembers(ProjectView):
+    @operation("members.list-others", "List who could be added", role=Role.MANAGER, lists=NamedUser)
+    def get(self, request: Request, project: models.Project) -> Response:
+        others = User.objects.filter(is_active=True).exclude(memberships__project=project)
+        return listing(request, others, lambda one: NamedUser(username=one.username, name=one.name))
 
 
 class OneMember(ProjectView):
@@ -235,8 +190,7 @@ urlpatterns = [
     path("projects/<str:code>/", OneProject.as_view()),
     path("projects/<str:code>/overview/", ProjectOverview.as_view()),
     path("projects/<str:code>/outlay/", ProjectOutlay.as_view()),
-    path("projects/<str:code>/basis/", ProjectBasis.as_view()),
-    path("projects/<str:code>/basis/preview/", BasisPreview.as_view()),
     path("projects/<str:code>/members/", Members.as_view()),
+    path("projects/<str:code>/non-members/", NonMembers.as_view()),
     path("projects/<str:code>/members/<str:username>/", OneMember.as_view()),
 ]

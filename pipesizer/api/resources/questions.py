@@ -36,6 +36,9 @@ class Choice(Body):
     lines: list[Id] | None = Field(
         None, max_length=BATCH_SIZE, description="Without it, every line that has the question."
     )
+    count: Id | None = Field(
+        None, description="Without `lines`, how many you saw with it. If that has changed, 409."
+    )
 
 
 class Answered(BaseModel):
@@ -65,7 +68,8 @@ class Questions(ProjectView):
         """The reading's values are written on each line, as one change that can be undone."""
         key = checked_text("key", choice.key, required=True)
         actor = actor_of(request)
-        return Answered(lines=answer_question(actor, project, key, choice.reading, choice.lines))
+        done = answer_question(actor, project, key, choice.reading, choice.lines, choice.count)
+        return Answered(lines=done)
 
 
 urlpatterns = [path("projects/<str:code>/questions/", Questions.as_view())]

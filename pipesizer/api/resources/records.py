@@ -3,12 +3,15 @@
 from datetime import datetime
 from typing import Any
 
+from django.db.models import F
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
+from drf_spectacular.utils import OpenApiParameter
 from pydantic import BaseModel, Field
 from rest_framework.response import Response
 
+from calcs.errors import InputError
 from calcs.kinds import get_kind
 from pipesizer.accounts.models import User
 from pipesizer.api.parameters import described, listing
@@ -19,17 +22,28 @@ from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operati
 from pipesizer.audit.differences import differences
 from pipesizer.audit.models import Event
 from pipesizer.changes.preparers import preparers_of
+from pipesizer.changes.review import in_order_of_attention, sign_as_shown, signable
 from pipesizer.changes.signatures import comment_on, sign_record, sign_records
 from pipesizer.exchange.download import download
 from pipesizer.exchange.printing.sheet import sheet_name, sheet_pdf
 from pipesizer.jobs import large
+from pipesizer.projects.access import require_role
 from pipesizer.projects.models import Project, Role
 from pipesizer.records import models
+from pipesizer.records.column_filters import Among
 from pipesizer.records.comparison import comparable
 from pipesizer.records.drift import stale_reasons
 from pipesizer.records.models import State
 from pipesizer.records.record_query import RecordFilter, filter_records
+from pipesizer.records.review_rules import RULES
 from pipesizer.records.subjects import Subjects
+
+_MEANING = OpenApiParameter(
+    "meaning",
+    str,
+    enum=list(map(str, RULES)),
+    description="Of the signature; checked, if left out.",
+)
 
 
 class Footing(BaseModel):
@@ -72,6 +86,9 @@ class Record(RecordEntry):
 
 class NewSignatures(NewSignature):
     records: list[Id] = Field(max_length=200_000)
+    submitted_only: bool = Field(
+        False, description="Refuse unchecked work that is not submitted, or was withdrawn."
+    )
 
 
 class Refusal(BaseModel):
@@ -149,6 +166,26 @@ class Records(ProjectView):
         return listing(request, records, _entry)
 
 
+class Signable(ProjectView):
+    @operation(
+        "records.list-signable",
+        "List the records that you may sign",
+        role=Role.CHECKER,
+        lists=RecordEntry,
+        parameters=[_MEANING, *described(RecordFilter)],
+    )
+    def get(self, request: Request, project: Project) -> Response:
+        """Changed sizes come first, then other changes, then warnings, unless you order them."""
+        query = request.query_params
+        meaning = query.get("meaning", State.CHECKED.value)
+        if meaning not in RULES:
+            raise InputError.at("meaning", f"must be one of {', '.join(RULES)}")
+        require_role(request.user, project, RULES[meaning].role)
+        ready = signable(filter_records(project, query), request.user, meaning)
+        ordered = ready if query.get("ordering") else in_order_of_attention(ready)
+        return listing(request, ordered, _entry)
+
+
 class ManySignatures(ProjectView):
     @operation(
         "records.sign-many",
@@ -161,16 +198,23 @@ class ManySignatures(ProjectView):
     )
     def post(self, request: Request, project: Project, new: NewSignatures) -> SignedRecords:
         """Signs those that the rules allow, and says why not the others."""
-        done = sign_records(actor_of(request), project, new.records, new.meaning, new.reason)
+        actor = actor_of(request)
+        if new.submitted_only:
+            # A record never changes, so its id stands for the hash that the caller saw.
+            named = project.records.filter(Among(F("pk"), new.records))
+            shown = dict.fromkeys(new.records, "") | dict(named.values_list("pk", "sha256"))
+            done = sign_as_shown(actor, project, shown, new.meaning, new.reason, as_submitted=True)
+        else:
+            done = sign_records(actor, project, new.records, new.meaning, new.reason)
         refused = [Refusal(record=pk, cause=cause) for pk, cause in done.refused.items()]
         return SignedRecords(signed=done.signed, refused=refused)
 
 
-class _RecordView(RowView):
+class RecordView(RowView):
     rows = models.Record.objects.with_state()
 
 
-class OneRecord(_RecordView):
+class OneRecord(RecordView):
     @operation("records.read", "Read a record", returns=Record)
     def get(self, request: Request, record: models.Record) -> Record:
         sealed = ("title", "method_version", "currency", "input", "resolved")
@@ -185,7 +229,7 @@ class OneRecord(_RecordView):
         )
 
 
-class Document(_RecordView):
+class Document(RecordView):
     @operation(
         "records.document", "Read the very bytes that `sha256` is of", returns=dict[str, Any]
     )
@@ -193,13 +237,13 @@ class Document(_RecordView):
         return HttpResponse(record.document, content_type="application/json")
 
 
-class Sheet(_RecordView):
+class Sheet(RecordView):
     @operation("records.sheet", "Print the calculation sheet", file="application/pdf")
     def get(self, request: Request, record: models.Record) -> FileResponse:
         return download(sheet_name(record), sheet_pdf(record))
 
 
-class Signatures(_RecordView):
+class Signatures(RecordView):
     @operation("records.signatures", "List a record's signatures", lists=Signature)
     def get(self, request: Request, record: models.Record) -> Response:
         return listing(request, record.signatures.all(), signature_shape)
@@ -217,7 +261,7 @@ class Signatures(_RecordView):
         return signature_shape(sign_record(actor_of(request), record, new.meaning, new.reason))
 
 
-class Comments(_RecordView):
+class Comments(RecordView):
     @operation("records.comments", "List a record's comments", lists=Comment)
     def get(self, request: Request, record: models.Record) -> Response:
         return listing(request, record.comments(), _comment)
@@ -234,7 +278,7 @@ class Comments(_RecordView):
         return _comment(comment_on(actor_of(request), record, new.text))
 
 
-class Differences(_RecordView):
+class Differences(RecordView):
     def find(self, user: User, role: Role, **address: Any) -> tuple[Any, ...]:
         (record,) = super().find(user, role, **address)
         return record, get_object_or_404(record.calculation.records, revision=address["revision"])
@@ -251,6 +295,7 @@ class Differences(_RecordView):
 
 urlpatterns = [
     path("projects/<str:code>/records/", Records.as_view()),
+    path("projects/<str:code>/records/signable/", Signable.as_view()),
     path("projects/<str:code>/signatures/", ManySignatures.as_view()),
     path("records/<int:id>/", OneRecord.as_view()),
     path("records/<int:id>/document.json", Document.as_view()),

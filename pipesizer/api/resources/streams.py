@@ -9,21 +9,22 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.response import Response
 
 from calcs.sizing.cases import stored_cases
-from pipesizer.api.job_shape import Job, job_shape
+from pipesizer.api.job_shape import Job
 from pipesizer.api.parameters import REASON, expected_version, listing_by_page, reason
-from pipesizer.api.resources.line_files import LineImport
+from pipesizer.api.resources.line_files import LineImport, start_import
 from pipesizer.api.resources.lines import STORED_FIELDS, TYPED_FIELDS
-from pipesizer.api.shapes import Body
+from pipesizer.api.shapes import Body, Id
 from pipesizer.api.uploads import FromJsonText
 from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operation
 from pipesizer.changes.streams import KEPT_FIELDS, LABELS, StreamEdit, save_streams
 from pipesizer.changes.text import checked_text
+from pipesizer.errors import OutdatedError
 from pipesizer.exchange.streams.mapping import BalanceMapping
-from pipesizer.jobs.submit import submit
 from pipesizer.projects import models
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.derived import lines_by_stream
 
+_MOST_AT_ONCE = 5000
 _NAME = OpenApiParameter("name", str, description="The stream's whole name.")
 _TYPED: dict[str, Any] = {"name": (TYPED_FIELDS["tag"][0], Field(None, title="Name"))}
 _TYPED |= {name: TYPED_FIELDS[name] for name in KEPT_FIELDS}
@@ -35,6 +36,20 @@ StreamChange: Any = create_model(
     __doc__="A key that is left out stays as it is; null or blank text clears the field.",
     **_TYPED,
 )
+
+
+class ListedStreamChange(StreamChange):
+    id: Id | None = Field(None, description="Without it, `name` finds the stream or adds one.")
+    version: Id | None = Field(None, description="If it has changed since, nothing is saved.")
+
+
+class StreamChanges(Body):
+    streams: list[ListedStreamChange] = Field([], max_length=_MOST_AT_ONCE)
+    delete: list[Id] = Field([], max_length=_MOST_AT_ONCE, description="Streams' ids.")
+
+
+class SavedStreams(BaseModel):
+    streams: list[int] = Field(description="The id of each that was given, in order.")
 
 
 class _Standing(BaseModel):
@@ -84,11 +99,15 @@ def _streams(streams: list[models.Stream], project: Project) -> list[Any]:
     ]
 
 
+def _edit(pk: int | None, change: Any, version: int | None) -> StreamEdit:
+    given = change.model_fields_set & _TYPED.keys()
+    return StreamEdit(pk, {name: getattr(change, name) or "" for name in given}, version)
+
+
 def _save(
     request: Request, project: Project, pk: int | None, change: Any, version: int | None
 ) -> Any:
-    fields = {name: getattr(change, name) or "" for name in change.model_fields_set}
-    edit = StreamEdit(pk, fields, version)
+    edit = _edit(pk, change, version)
     (pk,) = save_streams(actor_of(request), project, [edit], reason(request))
     return _streams([project.streams.get(pk=pk)], project)[0]
 
@@ -114,6 +133,27 @@ class Streams(ProjectView):
     def post(self, request: Request, project: Project, new: Any) -> Any:
         """Only `name` is required."""
         return _save(request, project, None, new, None)
+
+    @operation(
+        "streams.change-many",
+        "Add, change or delete many streams",
+        role=Role.ENGINEER,
+        body=StreamChanges,
+        returns=SavedStreams,
+        parameters=[REASON],
+    )
+    def patch(self, request: Request, project: Project, changes: StreamChanges) -> SavedStreams:
+        """All are saved, or none, as one change that can be undone."""
+        gone: dict[int, int | None] = dict.fromkeys(changes.delete)
+        ids = {name: pk for name, pk in project.streams.values_list("name", "pk") if pk not in gone}
+        edits = []
+        for one in changes.streams:
+            pk = one.id or ids.get((one.name or "").strip())
+            if pk is None and one.version is not None:
+                raise OutdatedError(f"Stream {one.name} was renamed or deleted after you read it.")
+            edits.append(_edit(pk, one, one.version))
+        saved = save_streams(actor_of(request), project, edits, reason(request), delete=gone)
+        return SavedStreams(streams=saved)
 
 
 class OneStream(RowView):
@@ -164,9 +204,7 @@ class BalanceImports(ProjectView):
     )
     def post(self, request: Request, project: Project, wanted: BalanceImport) -> Job:
         """It applies whole or not at all. A dry run's `result.size_changes` lists the lines."""
-        parameters = wanted.model_dump(mode="json", exclude={"file"}, exclude_unset=True)
-        job = submit(actor_of(request), project, "balance-import", parameters, wanted.file)
-        return job_shape(request, job)
+        return start_import(request, project, "balance-import", wanted)
 
 
 urlpatterns = [

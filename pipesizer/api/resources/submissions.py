@@ -17,6 +17,8 @@ from pipesizer.changes.submissions import (
     calculations_of_lines,
     checker_named,
     mark_comments_read,
+    plan_submission,
+    plan_withdrawal,
     submit_for_checking,
     withdraw,
 )
@@ -82,6 +84,10 @@ class LeftOut(BaseModel):
 class SubmissionOutcome(BaseModel):
     done: list[int] = Field(description="The ids of calculations.")
     refused: list[LeftOut]
+
+
+class SubmissionPreview(SubmissionOutcome):
+    checkers: list[str] = Field(description="The usernames of those who may check some of it.")
 
 
 def _chosen(project: Project, work: ChosenWork) -> list[int]:
@@ -160,6 +166,37 @@ class Withdrawals(ProjectView):
         return _outcome(withdraw(actor_of(request), project, _chosen(project, work), work.reason))
 
 
+class PreviewSubmission(ProjectView):
+    changes_nothing = True
+
+    @operation(
+        "submissions.preview",
+        "Find what could be submitted, and to whom",
+        role=Role.ENGINEER,
+        body=ChosenWork,
+        returns=SubmissionPreview,
+    )
+    def post(self, request: Request, project: Project, work: ChosenWork) -> SubmissionPreview:
+        plan, checkers = plan_submission(project, _chosen(project, work))
+        return SubmissionPreview(
+            **dict(_outcome(plan)), checkers=[one.username for one in checkers]
+        )
+
+
+class PreviewWithdrawal(ProjectView):
+    changes_nothing = True
+
+    @operation(
+        "submissions.preview-withdrawal",
+        "Find what could be withdrawn",
+        role=Role.ENGINEER,
+        body=ChosenWork,
+        returns=SubmissionOutcome,
+    )
+    def post(self, request: Request, project: Project, work: ChosenWork) -> SubmissionOutcome:
+        return _outcome(plan_withdrawal(project, _chosen(project, work)))
+
+
 class ReadComments(ProjectView):
     @operation(
         "submissions.read-comments", "Take comments out of your inbox", body=ChosenWork, status=204
@@ -196,5 +233,7 @@ urlpatterns = [
     path("inbox/issues/", InboxIssues.as_view()),
     path("projects/<str:code>/submissions/", Submissions.as_view()),
     path("projects/<str:code>/withdrawals/", Withdrawals.as_view()),
+    path("projects/<str:code>/submissions/preview/", PreviewSubmission.as_view()),
+    path("projects/<str:code>/withdrawals/preview/", PreviewWithdrawal.as_view()),
     path("projects/<str:code>/comments/read/", ReadComments.as_view()),
 ]

@@ -1,4 +1,4 @@
-"""Undoing changes to lines, and what lists of deleted things share."""
+"""Undoing changes to lines and streams, and what lists of deleted things share."""
 
 from datetime import datetime
 from typing import Any
@@ -12,9 +12,12 @@ from calcs.errors import InputError
 from pipesizer.accounts.models import User
 from pipesizer.api.job_shape import Job, job_shape
 from pipesizer.api.parameters import REASON, reason
-from pipesizer.api.views import ProjectView, Request, RowView, View, actor_of, operation
+from pipesizer.api.resources.jobs import JobView
+from pipesizer.api.views import ProjectView, Request, View, actor_of, operation
 from pipesizer.audit.models import Event
 from pipesizer.changes.deleted import get_owner
+from pipesizer.changes.spans import Span
+from pipesizer.changes.undo import plan_undo
 from pipesizer.jobs import models
 from pipesizer.jobs.handlers.undo import span_of_event, span_of_job, start_undo
 from pipesizer.projects.models import Project, Role
@@ -53,9 +56,34 @@ class RestoreView(View):
         return get_owner(user, self.subject_type, address["id"], role), address["id"]
 
 
-class UndoJob(RowView):
-    rows = models.Job.objects.all()
+class UndoSteps(BaseModel):
+    """Numbers or names, by id."""
 
+    delete: dict[int, str]
+    change: dict[int, str]
+    restore: dict[int, str]
+
+
+class LeftAlone(BaseModel):
+    id: int
+    tag: str
+    reason: str
+
+
+class UndoPreview(BaseModel):
+    lines: UndoSteps
+    streams: UndoSteps
+    left_alone: list[LeftAlone] = Field(description="What has been edited since.")
+    already_undone: int
+
+
+def _preview(project: Project, span: Span) -> UndoPreview:
+    plan = plan_undo(project, span)
+    parts = vars(plan) | {"lines": plan}
+    return UndoPreview.model_validate(parts, from_attributes=True)
+
+
+class UndoJob(JobView):
     @operation(
         "jobs.undo",
         "Undo an import",
@@ -70,14 +98,29 @@ class UndoJob(RowView):
         return job_shape(request, undoing)
 
 
-class UndoEvent(ProjectView):
+class PreviewUndoJob(JobView):
+    changes_nothing = True
+
+    @operation(
+        "jobs.preview-undo",
+        "Find what undoing it would do",
+        role=Role.ENGINEER,
+        returns=UndoPreview,
+    )
+    def post(self, request: Request, job: models.Job) -> UndoPreview:
+        return _preview(job.project, span_of_job(job))
+
+
+class _EventView(ProjectView):
     def find(self, user: User, role: Role, **address: Any) -> tuple[Any, ...]:
         (project,) = super().find(user, role, **address)
         return project, get_object_or_404(project.chain.events, sequence=address["id"])
 
+
+class UndoEvent(_EventView):
     @operation(
         "events.undo",
-        "Undo a change to lines",
+        "Undo a change to lines or streams",
         role=Role.ENGINEER,
         returns=Job,
         status=202,
@@ -89,7 +132,22 @@ class UndoEvent(ProjectView):
         return job_shape(request, start_undo(actor_of(request), project, span, reason(request)))
 
 
+class PreviewUndoEvent(_EventView):
+    changes_nothing = True
+
+    @operation(
+        "events.preview-undo",
+        "Find what undoing a change would do",
+        role=Role.ENGINEER,
+        returns=UndoPreview,
+    )
+    def post(self, request: Request, project: Project, event: Event) -> UndoPreview:
+        return _preview(project, span_of_event(project, event))
+
+
 urlpatterns = [
+    path("jobs/<int:id>/undo/preview/", PreviewUndoJob.as_view()),
+    path("projects/<str:code>/events/<int:id>/undo/preview/", PreviewUndoEvent.as_view()),
     path("jobs/<int:id>/undo/", UndoJob.as_view()),
     path("projects/<str:code>/events/<int:id>/undo/", UndoEvent.as_view()),
 ]

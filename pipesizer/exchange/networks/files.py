@@ -3,14 +3,17 @@
 from typing import Any, NamedTuple
 
 from calcs.context import Context
+from calcs.findings import in_words
 from calcs.model import validate
 from calcs.network.files import read_network_file
 from calcs.network.inp.writer import Exported, write_inp
 from calcs.network.inputs import NetworkInput
 from calcs.network.kind import KIND
 from calcs.network.resolve import resolve_network
+from calcs.network.tables import result_tables
 from calcs.units.display import Display
-from pipesizer.exchange.networks.workbook import network_workbook, read_workbook
+from pipesizer.exchange.networks.workbook import network_workbook, read_workbook, results_workbook
+from pipesizer.records.models import Record
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -38,3 +41,18 @@ def export_inp(definition: dict[str, Any], title: str, context: Context) -> Expo
 
 def example_workbook(display: Display) -> bytes:
     return network_workbook(KIND.example, display)
+
+
+def results_file(record: Record, name: str, display: Display) -> bytes:
+    """A workbook of a network's record, which says so if it is stale."""
+    _, resolved, result = record.opened
+    warnings, _ = in_words(result.findings, display)
+    if record.stale:
+        warnings.insert(0, "Stale: the network has changed since this was solved.")
+    about = [
+        ("Network", name),
+        ("Record", f"{record.project.code} {record}, {record.state}"),
+        ("SHA-256", record.sha256),
+        *(("Warning", warning) for warning in warnings),
+    ]
+    return results_workbook(result_tables(resolved, result), display, about)

@@ -5,10 +5,7 @@ from typing import Any, NamedTuple
 
 from calcs.economics.working import cost_unit
 from calcs.report.blocks import Fact
-from calcs.sizing.models import GOVERNING_LABELS
-from calcs.sizing.verdicts import limits_in_words
 from calcs.units.display import Display
-from pipesizer.exchange.workbook import Sheet, csv_bytes
 from pipesizer.records.preview import Preview, SizeChange
 
 
@@ -27,7 +24,7 @@ def preview_context(preview: Preview, display: Display) -> dict[str, Any]:
     rows = [
         Row(
             change,
-            _why(change),
+            change.why,
             _money(change.before.annual_cost, before, change.before.cost_per),
             _money(change.after.annual_cost, after, change.after.cost_per),
             _money(change.saving, after, change.after.cost_per),
@@ -35,24 +32,6 @@ def preview_context(preview: Preview, display: Display) -> dict[str, Any]:
         for change in preview.changes
     ]
     return {"preview": preview, "rows": rows, "figures": _figures(preview, before, after)}
-
-
-def changes_csv(preview: Preview) -> bytes:
-    sides = ("status", "nps", "annual_cost", "cost_per")
-    header = [f"{key}_{side}" for side in ("before", "after") for key in (*sides, "currency")]
-    rows = (
-        [
-            change.tag,
-            *(getattr(change.before, key) for key in sides),
-            preview.before.currency,
-            *(getattr(change.after, key) for key in sides),
-            preview.after.currency,
-            change.saving,
-            _why(change),
-        ]
-        for change in preview.changes
-    )
-    return csv_bytes(Sheet("Size changes", ["tag", *header, "saving", "why"], rows))
 
 
 def _figures(preview: Preview, old: Display, new: Display) -> list[Fact]:
@@ -93,11 +72,3 @@ def _money(cost: float | None, display: Display, per: str | None) -> str:
         return ""
     unit, factor = cost_unit(per, display)
     return display.money(cost * factor, unit)
-
-
-def _why(change: SizeChange) -> str:
-    if change.after.message:
-        return change.after.message
-    if change.old_size_fails:
-        return f"The old size fails on {limits_in_words(change.old_size_fails)}"
-    return f"Governed by {GOVERNING_LABELS[change.after.governing or 'economic']}"

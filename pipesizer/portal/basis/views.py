@@ -16,9 +16,9 @@ from calcs.sizing.design_charts import design_charts
 from pipesizer.catalogue.load import load_catalogue
 from pipesizer.changes.projects import checked_basis, set_basis
 from pipesizer.errors import ConflictError
+from pipesizer.exchange.basis_files import changes_csv, read_toml, write_toml
 from pipesizer.exchange.download import download
-from pipesizer.portal.basis.files import read_toml, write_toml
-from pipesizer.portal.basis.preview import changes_csv, preview_context
+from pipesizer.portal.basis.preview import preview_context
 from pipesizer.portal.forms.extras import ReasonForm, refuse, require_valid
 from pipesizer.portal.forms.form import SchemaForm
 from pipesizer.portal.pages import Request, actor_of, project_page
@@ -77,7 +77,7 @@ def basis(request: Request, code: str) -> HttpResponseBase:
 def _load(form: SchemaForm, upload: UploadForm) -> bool:
     if upload.is_valid():
         try:
-            form.show(checked_basis(read_toml(upload.cleaned_data["file"])))
+            form.show(checked_basis(read_toml(upload.cleaned_data["file"].read())))
             return True
         except InputError as error:
             upload.add_error("file", ValidationError(list(map(str, error.problems))))

@@ -11,14 +11,17 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods, require_safe
 
 from calcs.errors import CalculationError, InputError
-from calcs.findings import in_words
 from calcs.network.inp.writer import Exported
-from calcs.network.tables import result_tables
 from pipesizer.changes.networks import update_network
 from pipesizer.errors import ConflictError
 from pipesizer.exchange.download import download
-from pipesizer.exchange.networks.files import example_workbook, export_inp, read_upload
-from pipesizer.exchange.networks.workbook import network_workbook, results_workbook
+from pipesizer.exchange.networks.files import (
+    example_workbook,
+    export_inp,
+    read_upload,
+    results_file,
+)
+from pipesizer.exchange.networks.workbook import network_workbook
 from pipesizer.portal.networks.view import NetworkView
 from pipesizer.portal.pages import Request, actor_of, posted, show_refusal
 from pipesizer.projects.access import get_project
@@ -88,18 +91,7 @@ def export(request: Request, pk: int) -> FileResponse:
     if wanted == "inp" and (exported := _inp(view)):
         return download(f"{name}.inp", exported.text.encode())
     if wanted == "results" and (solved := view.solved()):
-        record = solved.record
-        warnings, _ = in_words(solved.result.findings, display)
-        if record.stale:
-            warnings.insert(0, "Stale: the network has changed since this was solved.")
-        about = [
-            ("Network", name),
-            ("Record", f"{view.project.code} {record}, {record.state}"),
-            ("SHA-256", record.sha256),
-            *(("Warning", warning) for warning in warnings),
-        ]
-        tables = result_tables(solved.resolved, solved.result)
-        return download(f"{name} results.xlsx", results_workbook(tables, display, about))
+        return download(f"{name} results.xlsx", results_file(solved.record, name, display))
     raise Http404
 
 
