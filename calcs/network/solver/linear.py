@@ -1,5 +1,6 @@
 """One Newton step: the corrections to the hubs' heads and the edges' flows."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +32,20 @@ class Linearised(NamedTuple):
     regulated: Indices
 
 
+@cache
+def _check_qdldl() -> None:
+    """qdldl 0.1.7 takes `upper=True` and then solves another matrix, with no error."""
+    upper = csc_matrix([[2.0, -1.0], [0.0, 2.0]])
+    if not np.allclose(qdldl.Solver(upper, upper=True).solve(np.ones(2)), 1.0):
+        # Not a RuntimeError, which callers take for a singular matrix.
+        raise ImportError("This qdldl gives wrong solutions. Install 0.1.7.post1 or later.")
+
+
 class LinearSystem:
     """The pattern of the matrix, and its ordering, serve every step of every solve."""
 
     def __init__(self, start: Indices, end: Indices, size: int) -> None:
+        _check_qdldl()
         self.start, self.end, self.size = start, end, size
         self.joins = (start != end).astype(float)
         upper = np.maximum(start, end) * size + np.minimum(start, end)

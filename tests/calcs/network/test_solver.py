@@ -5,6 +5,8 @@ from pathlib import Path
 
 import fluids
 import pytest
+import qdldl
+from scipy import sparse
 
 import calcs
 from calcs import InputError, NoSolutionError, calculate
@@ -12,6 +14,7 @@ from calcs.context import Context
 from calcs.kind import Monitor
 from calcs.model import validate
 from calcs.network.kind import KIND
+from calcs.network.solver import linear
 from tests.calcs.network.builders import (
     WATER,
     WEIGHT,
@@ -239,3 +242,15 @@ def test_figures_far_out_of_scale_give_finite_numbers_or_a_diagnosis():
         json.dumps(result.as_json(), allow_nan=False)
         solved += 1
     assert solved > 75
+
+
+def test_a_qdldl_that_solves_another_matrix_is_refused(monkeypatch):
+    solver = qdldl.Solver
+
+    def diagonal_only(matrix, upper):
+        return solver(sparse.diags(matrix.diagonal(), format="csc"))
+
+    monkeypatch.setattr(qdldl, "Solver", diagonal_only)
+    linear._check_qdldl.cache_clear()
+    with pytest.raises(ImportError, match="qdldl gives wrong solutions"):
+        calculate("network", KIND.example)
