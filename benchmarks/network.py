@@ -14,7 +14,8 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.network_peer import agreement, epanet_seconds, epanet_solution, looped_grid
+from benchmarks.looped_grid import looped_grid
+from benchmarks.network_peer import agreement, epanet_seconds, epanet_solution
 from calcs.context import Context
 from calcs.network.assemble import network_result
 from calcs.network.build import build_network

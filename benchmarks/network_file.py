@@ -12,7 +12,8 @@ from pathlib import Path
 import psutil
 
 from benchmarks.figures import spread
-from benchmarks.network_peer import epanet_file_seconds, looped_grid
+from benchmarks.looped_grid import looped_grid
+from benchmarks.network_peer import epanet_file_seconds
 
 _MODELS = ("BWSN2", "Vitens_benchmark")
 _RUNS = 7

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver
@@ -92,6 +93,7 @@ def _claimed(job_id):
     return Chunk.objects.get(job=job_id)
 
 
+@pytest.mark.slow
 def test_each_route_admits_exactly_whom_it_should(actors, project, signed_in, api_as):
     things, faults = placeholders(actors, project), []
     for who in ("anonymous", *actors):
@@ -123,6 +125,7 @@ def test_each_route_admits_exactly_whom_it_should(actors, project, signed_in, ap
     assert not faults, "\n".join(faults)
 
 
+@pytest.mark.slow
 def test_every_form_needs_its_csrf_token(actors, project):
     things = placeholders(actors, project)
     client = Client(enforce_csrf_checks=True)

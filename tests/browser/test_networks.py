@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.network_peer import looped_grid
+from benchmarks.looped_grid import looped_grid
 from tests.support.browser import assert_accessible, sign_in
 from tests.support.grid import paste, select
 

@@ -134,6 +134,7 @@ def abused(name, draw, values):
     return given
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", KINDS)
 def test_extreme_numbers_give_an_answer_or_a_named_failure(name):

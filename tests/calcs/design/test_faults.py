@@ -25,6 +25,8 @@ from tests.calcs.design.plant import (
 )
 from tests.calcs.design.problems import design
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).parent / "cases"
 ANY_PRESSURE = {"min_pressure_m": -50, "keep_deliveries": False}
 

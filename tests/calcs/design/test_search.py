@@ -2,7 +2,6 @@ import json
 
 import pytest
 
-from benchmarks.design_judge import judge
 from calcs import calculate
 from calcs.basis import read_basis
 from calcs.context import Context
@@ -20,6 +19,9 @@ from tests.calcs.design.problems import (
     random_problem,
     ring,
 )
+from tests.support.epanet import judge
+
+pytestmark = pytest.mark.slow
 
 
 class StopAt(Monitor):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.network_peer import agreement, epanet_solution, looped_grid
+from benchmarks.looped_grid import looped_grid
 from calcs import calculate
 from calcs.context import Context
 from calcs.model import validate
@@ -10,6 +10,7 @@ from calcs.network.inp.writer import write_inp
 from calcs.network.kind import KIND
 from tests.calcs.network.builders import PLANT
 from tests.calcs.network.random_models import random_model
+from tests.support.epanet import agreement, epanet_solution
 
 # EPANET leaves a pump or a check valve shut there, by the way that some pipes are drawn.
 KNOWN_DIFFERENCES = {"ky10.inp", "Richmond.inp"}
@@ -38,6 +39,7 @@ def test_every_public_model_agrees_and_so_does_its_export(public_data, tmp_path)
             assert agrees(result, written), f"{path.name}, written back"
 
 
+@pytest.mark.slow
 def test_random_networks_agree_and_bring_every_valve_into_every_state(tmp_path):
     path, met = tmp_path / "random.inp", set()
     for seed in range(200):

@@ -1,4 +1,4 @@
-from benchmarks.network_peer import looped_grid
+from benchmarks.looped_grid import looped_grid
 from calcs.context import Context
 from calcs.design.kind import KIND as DESIGN
 from calcs.network.drawing import MOST_MARKS, MOST_STROKES

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from benchmarks.network_peer import looped_grid
+from benchmarks.looped_grid import looped_grid
 from calcs.context import Context
 from calcs.network.build import build_network
 from calcs.network.curves import system_curve

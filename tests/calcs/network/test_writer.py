@@ -2,7 +2,6 @@ from typing import get_args
 
 import pytest
 
-from benchmarks.network_peer import agreement, epanet_solution
 from calcs import calculate
 from calcs.context import Context
 from calcs.model import validate
@@ -12,6 +11,7 @@ from calcs.network.inp.writer import write_inp
 from calcs.network.inputs import NetworkInput
 from calcs.network.kind import KIND
 from tests.calcs.network.builders import network, node, pipe, pump, valve
+from tests.support.epanet import agreement, epanet_solution
 
 LONG = "A name of well over thirty-one characters"
 # Each row has something that EPANET would refuse if it were written as it stands.

@@ -366,6 +366,7 @@ def resolver(**basis):
 FIRST_COST = {"type": "first-cost", "pump_price": "125 /hp", "pipe_price": "3.5 /(in.ft)"}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("basis", [{}, {"economics": FIRST_COST}])
 def test_a_line_with_cases_is_the_same_alone_and_survives_storage(basis):
@@ -385,6 +386,7 @@ def test_a_line_with_cases_is_the_same_alone_and_survives_storage(basis):
         assert not {"nan", "inf"} & set(re.findall("[a-z]+", text))
 
 
+@pytest.mark.slow
 def test_a_size_fails_just_where_one_case_alone_would_fail():
     """So adding a case never shrinks the smallest size that passes."""
 

@@ -344,6 +344,7 @@ def garble(fields, name, unit):
     return fields | {name: f"{fields[name].split()[0]} {unit}"}
 
 
+@pytest.mark.slow
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.floats(500, 1800), st.floats(0.15, 15), st.floats(20, 900), st.booleans())
 def test_a_liquid_with_one_cell_garbled_never_changes_size_silently(density, cp, tonnes, stated):
@@ -360,6 +361,7 @@ def test_a_liquid_with_one_cell_garbled_never_changes_size_silently(density, cp,
     assert [one for one in garbled if is_silent_change(line, one)] == []
 
 
+@pytest.mark.slow
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(
     st.floats(16, 90),
@@ -388,6 +390,7 @@ def test_a_gas_with_one_cell_garbled_never_changes_size_silently(weight, log_bar
     assert [one for one in garbled if is_silent_change(line, one)] == []
 
 
+@pytest.mark.slow
 @settings(max_examples=15, derandomize=True, deadline=None)
 @given(
     st.sampled_from(["Nitrogen", "Methane", "CO2", "Air"]), st.floats(2, 30), st.floats(300, 20_000)

@@ -75,6 +75,7 @@ def scalar_cost(diameter, flow, density, viscosity, length, k, rise, rating):
     return yearly, velocity, gradient, reynolds
 
 
+@pytest.mark.slow
 def test_liquid_lines_agree_with_a_scalar_implementation():
     draw, resolve, compared = random.Random(2), resolver().resolve, 0
     for _ in range(250):
@@ -110,6 +111,7 @@ def test_liquid_lines_agree_with_a_scalar_implementation():
     assert compared > 150
 
 
+@pytest.mark.slow
 def test_no_diameter_on_a_fine_grid_is_cheaper_than_the_optimum():
     lines = mixed_lines(1200, seed=3)
     twin_minima = 0
@@ -122,6 +124,7 @@ def test_no_diameter_on_a_fine_grid_is_cheaper_than_the_optimum():
     assert twin_minima > 3
 
 
+@pytest.mark.slow
 def test_a_result_does_not_depend_on_its_batch():
     lines = mixed_lines(300, seed=4)
     together = size_lines(lines)
@@ -131,6 +134,7 @@ def test_a_result_does_not_depend_on_its_batch():
     assert size_lines([]) == []
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("spread", [0, 12])
 def test_every_line_survives_storage_and_can_be_reported(spread):

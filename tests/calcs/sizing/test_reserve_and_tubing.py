@@ -109,6 +109,7 @@ def random_line(draw):
     return WATER | fields
 
 
+@pytest.mark.slow
 def test_the_reserve_changes_no_line_that_had_a_size_and_misses_none_that_it_can_size():
     draw = random.Random(60)
     lists = [random_line(draw) for _ in range(400)]

@@ -319,6 +319,7 @@ def test_the_economic_diameter_is_the_least_cost_of_a_real_gas():
     assert result["total_cost"] <= min(costs) * (1 + 1e-6) < 1.01 * result["total_cost"]
 
 
+@pytest.mark.slow
 def test_random_lines_give_finite_figures_whatever_their_batch():
     draw, resolver, lines = random.Random(3), LineResolver(Context()), []
     for _ in range(24):
