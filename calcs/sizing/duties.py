@@ -142,7 +142,7 @@ class DutyResolver:
 
     def __init__(self, context: Context, basis: Basis) -> None:
         self._context, self._basis = context, basis
-        self._fluid = lru_cache(maxsize=1024)(self._look_up_fluid)
+        self._fluid = lru_cache(maxsize=4096)(self._look_up_fluid)
         self.rules = ServiceRules(context, basis)
         self._criteria = lru_cache(maxsize=256)(basis.find_criteria)
         self._limits = lru_cache(maxsize=1024)(self._look_up_limits)

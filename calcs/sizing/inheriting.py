@@ -1,13 +1,14 @@
 """Resolving lines together with what they take from their streams."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from calcs.errors import Problem
 from calcs.findings import Finding
 from calcs.fluid.mixture import PROPERTY_KEYS
 from calcs.fluid.resolve import STORED_KEYS, TYPED, ResolvedFluid
 from calcs.sizing.cases import stored_cases
-from calcs.sizing.inheritance import NOTHING, Inheritance
+from calcs.sizing.inheritance import NOTHING, Inheritance, case_key
 from calcs.sizing.models import ResolvedLine, Unsizable
 from calcs.sizing.resolve import LineResolver, Resolved
 from calcs.sizing.streams import STREAM_FIELDS
@@ -41,7 +42,8 @@ def _with_stream(outcome: Resolved | Unsizable, inherited: Inheritance) -> Resol
         return outcome
     if inherited.blocks:
         return Unsizable("incomplete", lacking, outcome.current_nps)
-    return _sourced(outcome, inherited).model_copy(update={"findings": outcome.findings + findings})
+    changes = _sourced(outcome, inherited) | {"findings": outcome.findings + findings}
+    return outcome.model_copy(update=changes)
 
 
 def _missing(
@@ -61,7 +63,7 @@ def _not_given(problem: Problem, inherited: Inheritance) -> Problem:
     return Problem(problem.field, words)
 
 
-def _sourced(line: ResolvedLine, inherited: Inheritance) -> ResolvedLine:
+def _sourced(line: ResolvedLine, inherited: Inheritance) -> dict[str, Any]:
     """The resolver takes every value as typed. Sources are words, so they make nothing stale."""
     words = f"stream {inherited.stream}"
 
@@ -69,7 +71,7 @@ def _sourced(line: ResolvedLine, inherited: Inheritance) -> ResolvedLine:
 
     def is_inherited(name: str, case: str | None) -> bool:
         is_its_own = name in typed_cases.get(case, ())
-        return inherited.origin(name, (case or "") if is_its_own else "") is not None
+        return (case_key(case, name) if case and is_its_own else name) in inherited.origins
 
     def relabel(fluid: ResolvedFluid, case: str | None) -> ResolvedFluid:
         sources = {
@@ -86,4 +88,4 @@ def _sourced(line: ResolvedLine, inherited: Inheritance) -> ResolvedLine:
         for case in line.cases
     ]
     fluid = relabel(line.fluid, line.case_name)
-    return line.model_copy(update={"fluid": fluid, "sources": sources, "cases": cases})
+    return {"fluid": fluid, "sources": sources, "cases": cases}

@@ -55,7 +55,7 @@ class Cells:
 def read_cells(fields: Mapping[str, str], basis: Basis) -> Cells:
     """Read the fields that sizing uses. Values are SI; those of two dimensions are Quantities."""
     cells = Cells()
-    for name in sorted(_ORDER.keys() & fields.keys(), key=_ORDER.__getitem__):
+    for name in _sizing_fields(*fields):
         if not (text := fields[name].strip()):
             continue
         if name == "adoption_reason":
@@ -66,6 +66,12 @@ def read_cells(fields: Mapping[str, str], basis: Basis) -> Cells:
         else:
             _read_value(cells, name, text, basis)
     return cells
+
+
+@lru_cache(maxsize=256)
+def _sizing_fields(*names: str) -> list[str]:
+    """In the order of LINE_FIELDS. Most lines of a list fill the same ones."""
+    return sorted(_ORDER.keys() & names, key=_ORDER.__getitem__)
 
 
 def _is_a_name(name: str, meaning: Meaning) -> bool:

@@ -14,6 +14,7 @@ from calcs.fluid.mixture import PROPERTY_KEYS
 from calcs.fluid.resolve import ResolvedFluid
 from calcs.fluid.slurry import TypedSlurry
 from calcs.limits import Limits
+from calcs.model import ModelT
 from calcs.sizing.cases import (
     FLOW_CASES,
     TypedCase,
@@ -200,7 +201,7 @@ class LineCases:
 
     def _changes_fluid(self, own: Mapping[str, Any]) -> bool:
         usual_name = self.draft.cells.values.get("fluid", "")
-        if name_key(own.get("fluid", usual_name)) != name_key(usual_name):
+        if "fluid" in own and name_key(own["fluid"]) != name_key(usual_name):
             return True
         line = self.draft.cells.values
         if own.get("composition", line.get("composition")) != line.get("composition"):
@@ -285,8 +286,8 @@ class LineCases:
                 name=case.name,
                 flow_m3_s=case.flow,
                 hours_per_year=case.hours or 0.0,
-                fluid=None if case.fluid == first.fluid else case.fluid,
-                criteria=None if case.criteria == first.criteria else case.criteria,
+                fluid=_unless_same(case.fluid, first.fluid),
+                criteria=_unless_same(case.criteria, first.criteria),
             )
             for case in cases
             if case is not first
@@ -307,6 +308,11 @@ class LineCases:
             "hours_per_year": hours,
             "cases": others,
         }
+
+
+def _unless_same(own: ModelT | None, usual: ModelT | None) -> ModelT | None:
+    # Most are one instance, which pydantic would still compare field by field.
+    return None if own is usual or own == usual else own
 
 
 def _mass_flow(case: _Resolved) -> float:

@@ -23,6 +23,7 @@ STREAM_FIELDS = tuple(
     if name in (*FLOWS, *FLUID_PROPERTIES, "fluid", "pressure", "temperature", "hours_per_year")
     or name == "cases"
 )
+_OF_ONE_CASE = frozenset(STREAM_FIELDS) - {"cases"}
 # Typed unlike the stream's normal case, these hold in its other cases too.
 _CONDITIONS = ("flow", "pressure", "temperature", "fluid", "phase", "composition")
 # A case that has one of these of its own keeps it, though the line types the first another way.
@@ -97,7 +98,7 @@ def filled(fields: Mapping[str, str]) -> dict[str, str]:
     return {
         name: text
         for name, text in fields.items()
-        if name in STREAM_FIELDS and name != "cases" and placeholder(text) not in NO_VALUE
+        if name in _OF_ONE_CASE and placeholder(text) not in NO_VALUE
     }
 
 
@@ -155,7 +156,7 @@ class Merge:
         given = {
             name: text
             for name, text in fields.items()
-            if name in STREAM_FIELDS and name != "cases" and (self._share or name not in FLOWS)
+            if name in _OF_ONE_CASE and (self._share or name not in FLOWS)
         }
         if self._share != 1:
             given |= {name: scaled(given[name], self._share) for name in FLOWS if name in given}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from calcs.catalogue.lookup import name_key
@@ -80,13 +81,21 @@ class State:
     """Fields read for comparing. One that cannot be read is absent."""
 
     def __init__(self, fields: Mapping[str, str], context: Context) -> None:
-        assert context.basis is not None
-        self._context, self._as_read = context, read_cells(fields, context.basis).values
-        self.values = dict(self._as_read)
-        if "pressure" in self.values:
-            pressure = self.values.pop("pressure")
+        self.fields, self._context = fields, context
+
+    @cached_property
+    def _as_read(self) -> dict[str, Any]:
+        assert self._context.basis is not None
+        return read_cells(self.fields, self._context.basis).values
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        values = dict(self._as_read)
+        if "pressure" in values:
+            pressure = values.pop("pressure")
             with suppress(InputError):
-                self.values["pressure"] = context.absolute_pressure(pressure, "")
+                values["pressure"] = self._context.absolute_pressure(pressure, "")
+        return values
 
     @property
     def stated_phase(self) -> str | None:
@@ -132,6 +141,8 @@ class State:
 
     def exceeds(self, name: str, other: "State", typed: str) -> bool:
         """Whether this flow is, or may be, more than the other's flow `typed`."""
+        if typed not in other.fields:
+            return False
         ours, theirs = self.values.get(name), other.values.get(typed)
         if not (ours and ours.value and theirs and theirs.value):
             return False
@@ -172,6 +183,8 @@ class Adapted:
 def adapt(given: Mapping[str, str], stream: State, typed: State, context: Context) -> Adapted:
     """`given` without what `typed` contradicts, and with a gas's density in the typed state."""
     left = Adapted(dict(given))
+    if not typed.fields:
+        return left
     if _is_other_fluid(left, stream, typed, context):
         left.drop(*FLUID_PROPERTIES)
         left.findings.append(_OTHER_FLUID())

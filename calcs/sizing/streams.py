@@ -24,6 +24,7 @@ _NOT_FOUND = Wording(
 )
 
 
+@lru_cache(maxsize=4096)
 def stream_key(name: str) -> str:
     """What 101, 0101 and 101.0 share, as a spreadsheet turns one into another."""
     plain = plain_tag(name)
@@ -59,7 +60,9 @@ class Streams:
             share = ""
         if not (name or share):
             return NOTHING
-        own = tuple((key, text) for key in STREAM_FIELDS if (text := typed.get(key, "").strip()))
+        own = tuple(
+            (key, text) for key in STREAM_FIELDS if key in typed and (text := typed[key].strip())
+        )
         return self._inherit(name, share, own)
 
     def _look_up(self, name: str, share: str, own: tuple[tuple[str, str], ...]) -> Inheritance:

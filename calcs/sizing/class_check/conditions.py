@@ -22,6 +22,7 @@ _VACUUM = re.compile(r"\bF\.?V\b|vac", re.IGNORECASE)
 # 1/16 and 1/8 are the usual allowances in inches, and no allowance is that thin in millimetres.
 _THINNEST_ALLOWANCE_M = 0.00026
 _FREEZING_K = 273.15
+_STATE_FIELDS = ("pressure", "outlet_pressure", "temperature")
 
 _ALLOWANCE_IN_INCHES = Wording(
     "allowance-looks-like-inches",
@@ -149,7 +150,8 @@ def _typed_states(
     if "cases" in values:
         with suppress(InputError):
             for case in read_cases(fields["cases"]):
-                own = read_cells(case, context.basis).values
+                given = {name: case[name] for name in _STATE_FIELDS if name in case}
+                own = read_cells(given, context.basis).values
                 if own.keys() & {"pressure", "temperature"}:
                     states[case["name"]] = typed({**values, **own})
     return states

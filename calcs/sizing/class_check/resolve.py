@@ -8,6 +8,7 @@ from calcs.catalogue.definitions import PipeClassDefinition
 from calcs.catalogue.pipe_tables import read_schedule, schedules
 from calcs.context import Context
 from calcs.errors import InputError
+from calcs.findings import Finding
 from calcs.hydraulics.walls import class_strength
 from calcs.sizing.class_check.conditions import Conditions, line_conditions
 from calcs.sizing.class_check.models import ClassCheck, ClassOption, FixedPipe, Loading
@@ -55,7 +56,8 @@ class ClassResolver:
         self._classes = context.catalogue.pipe_classes
         self._stock = lru_cache(maxsize=2048)(self._look_up_stock)
         self._outsides = lru_cache(maxsize=1024)(self._look_up_outsides)
-        self._check = lru_cache(maxsize=1024)(self._look_up_check)
+        self._check = lru_cache(maxsize=2048)(self._look_up_check)
+        self._as_given = lru_cache(maxsize=2048)(self._judge_as_given)
         self._option = lru_cache(maxsize=1024)(self._look_up_option)
 
     def checked(
@@ -82,8 +84,11 @@ class ClassResolver:
         if conditions.each:
             schedule, sizes = values.get("schedule", ""), self._sizes(subject)
             update["class_check"] = check = self._check(name, schedule, sizes, conditions)
-            findings += load_findings(name, loads(check, None), None)
-            if failing := _failing_sizes(check, stock, _highest_loads(check, line)):
+            found, failing = self._as_given(name, schedule, sizes, conditions)
+            findings += found
+            if line and (raised := _raised_loads(check, line)):
+                failing = _failing_sizes(check, stock, raised)
+            if failing:
                 own = self._option(name, schedule, sizes, conditions, True)
                 update["class_options"] = self._options(own, schedule, sizes, conditions, failing)
         return update | {"findings": subject.findings + findings}
@@ -138,6 +143,14 @@ class ClassResolver:
             gaps=list(conditions.gaps),
             sources=_sources(definition, conditions),
         )
+
+    def _judge_as_given(
+        self, name: str, schedule: str, sizes: _Sizes, conditions: Conditions
+    ) -> tuple[list[Finding], _Failing | None]:
+        """Before the flow has raised any pressure."""
+        check = self._check(name, schedule, sizes, conditions)
+        stock, each = self._stock(name, schedule, sizes), loads(check, None)
+        return load_findings(name, each, None), _failing_sizes(check, stock, each)
 
     def _options(
         self,
@@ -245,12 +258,12 @@ def _sources(definition: PipeClassDefinition, conditions: Conditions) -> dict[st
     }
 
 
-def _highest_loads(check: ClassCheck, line: ResolvedLine | None) -> list[Load]:
-    """No lower than sizing will find them."""
-    if line and any(loading.at_outlet for loading in check.loadings):
+def _raised_loads(check: ClassCheck, line: ResolvedLine) -> list[Load] | None:
+    """No lower than sizing will find them. None where it cannot find them higher than given."""
+    if any(loading.at_outlet for loading in check.loadings):
         return loads(check, size_lines([line])[0])
-    if line is None or line.rise_m >= 0:
-        return loads(check, None)
+    if line.rise_m >= 0:
+        return None
     # A mixture may be far denser than it is with no slip.
     heaviest = max(
         1500.0 if duty.fluid.phase == "two-phase" else duty.fluid.density_kg_m3
