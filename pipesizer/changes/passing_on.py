@@ -18,11 +18,19 @@ from pipesizer.records.marks import Marks, marks_of
 from pipesizer.records.models import Calculation
 from pipesizer.records.subjects import Subjects
 
+# Only the columns that a stream can move: writing an indexed one costs even if it stays the same.
+_OF_LABELS = ("inherited", "stream_name")
+_OF_VALUES = [name for name in DERIVED if name not in ("key", "stream_key")]
+_OF_CALCULATION = [
+    name for name in (*SUBJECT_FIELDS, *EDIT_FIELDS) if name not in ("uses_lines", "lines_read")
+]
+
 
 class _Passed(NamedTuple):
     """A line that takes something else now. `event` is the arguments of `Log.add`."""
 
     line: Line
+    calculation: Calculation
     is_resolved: bool = False
     event: tuple[Any, ...] | None = None
 
@@ -43,7 +51,7 @@ def pass_on(log: Log, project: Project, lines: QuerySet[Line], ahead: Foreseen |
     if ahead and ahead.trial.is_current():
         now = _marks(lines)
         kept = {pk for pk, mark in now.items() if ahead.marks.get(pk) == mark}
-        keys |= _write(log, [one for one in ahead.passed if one.line.calculation.pk in kept])
+        keys |= _write(log, [one for one in ahead.passed if one.calculation.pk in kept])
         left = [lines.filter(calculation__in=ids) for ids in batches(sorted(now.keys() - kept))]
     for some in left:
         for batch in batches(_passed_on(log.actor, subjects, some)):
@@ -63,7 +71,7 @@ def _passed_on(actor: Actor, subjects: Subjects, lines: QuerySet[Line]) -> Itera
             if line.calculation.failure or not took.is_like(line.inheritance):
                 moved.append((line, took))
             else:
-                yield _Passed(line)
+                yield _Passed(line, line.calculation)
         resolutions = subjects.resolve_all([line.calculation for line, _ in moved])
         for (line, took), resolution in zip(moved, resolutions, strict=True):
             take_resolution(line.calculation, resolution)
@@ -74,7 +82,7 @@ def _passed_on(actor: Actor, subjects: Subjects, lines: QuerySet[Line]) -> Itera
                 line.calculation.editors |= stream_authors(line, subjects, took)
                 aside = {"stream": line.inheritance.stream or took.stream}
                 event = ("line.inherited", line.pk, line.tag, old, new, aside)
-            yield _Passed(line, True, event)
+            yield _Passed(line, line.calculation, True, event)
 
 
 def _write(log: Log, passed: list[_Passed]) -> set[str]:
@@ -82,7 +90,8 @@ def _write(log: Log, passed: list[_Passed]) -> set[str]:
     for one in passed:
         if one.event:
             log.add(*one.event)
-    update_rows([one.line for one in passed], DERIVED)
-    resolved = [one.line.calculation for one in passed if one.is_resolved]
-    update_rows(resolved, (*SUBJECT_FIELDS, *EDIT_FIELDS))
+    resolved = [one for one in passed if one.is_resolved]
+    update_rows([one.line for one in passed if not one.is_resolved], _OF_LABELS)
+    update_rows([one.line for one in resolved], _OF_VALUES)
+    update_rows([one.calculation for one in resolved], _OF_CALCULATION)
     return {one.line.key for one in passed}

@@ -9,7 +9,7 @@ from typing import Any
 
 from calcs.sizing.inheritance import by_key, field_of_key
 from calcs.sizing.streams import STREAM_FIELDS
-from pipesizer.records.coverage import covered_changes
+from pipesizer.records.coverage import moves
 
 Authors = dict[str, dict[str, Any]]
 
@@ -21,7 +21,7 @@ def changed_values(old: Mapping[str, str | None], new: Mapping[str, str | None])
         key
         for key in was | now
         if was.get(key) != now.get(key) and (name := field_of_key(key)) in STREAM_FIELDS
-        if name != "cases" and covered_changes({name: was.get(key)}, {name: now.get(key)})
+        if name != "cases" and moves(name, was.get(key), now.get(key))
     }
 
 

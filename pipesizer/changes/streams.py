@@ -59,6 +59,27 @@ class _Edited(NamedTuple):
     after: list[Stream]
     events: list[tuple[Any, ...]]
     lines: QuerySet[Line] | None
+    # By id, those of all the project's streams as they were read.
+    versions: dict[int, int]
+
+
+class StreamsAhead(NamedTuple):
+    """A change worked out with no lock held. Saving it uses it up."""
+
+    edits: list[StreamEdit]
+    delete: Mapping[int, int | None]
+    edited: _Edited
+    lines: Foreseen | None
+
+    def holds_for(
+        self, project: Project, edits: list[StreamEdit], delete: Mapping[int, int | None]
+    ) -> bool:
+        is_same = (edits, delete) == (self.edits, self.delete)
+        return is_same and stream_versions(project) == self.edited.versions
+
+
+def stream_versions(project: Project) -> dict[int, int]:
+    return dict(project.streams.values_list("pk", "version"))
 
 
 def save_streams(
@@ -69,23 +90,26 @@ def save_streams(
     *,
     delete: Mapping[int, int | None] | None = None,
     keep_bad_values: bool = False,
-    ahead: Foreseen | None = None,
+    ahead: StreamsAhead | None = None,
 ) -> list[int]:
     """All or nothing. `delete` has the expected versions by id. Gives an id for each edit.
 
     A caller that holds the lock already can bring `ahead` from `foresee_streams`.
     """
-    edits, strict = list(edits), not keep_bad_values
-    ahead = ahead or foresee_streams(actor, project, edits, delete or {}, strict)
+    edits, delete, strict = list(edits), delete or {}, not keep_bad_values
+    ahead = ahead or foresee_streams(actor, project, edits, delete, strict)
     with project_change(actor, project, Role.ENGINEER, reason) as log:
-        edited = _edit_all(actor, project, edits, delete or {}, strict)
+        if ahead and ahead.holds_for(project, edits, delete):
+            edited = ahead.edited
+        else:
+            edited = _edit_all(actor, project, edits, delete, strict)
         for event in edited.events:
             log.add(*event)
         for ids in batches(stream.pk for stream in edited.gone):
             project.streams.filter(pk__in=ids).delete()
         _write(log, project, edited.changed)
         if edited.lines is not None:
-            pass_on(log, project, edited.lines, ahead)
+            pass_on(log, project, edited.lines, ahead.lines if ahead else None)
     return [stream.pk for stream in edited.streams]
 
 
@@ -95,14 +119,15 @@ def foresee_streams(
     edits: list[StreamEdit],
     delete: Mapping[int, int | None],
     strict: bool,
-) -> Foreseen | None:
+) -> StreamsAhead | None:
     """The slow part of `save_streams`, where doing it first spares other writers."""
     if not holds_up_others():
         return None
     edited = _edit_all(actor, project, edits, delete, strict)
-    if edited.lines is None:
-        return None
-    return Foreseen(actor, Subjects(project, trial_streams=edited.after), edited.lines)
+    lines = None
+    if edited.lines is not None:
+        lines = Foreseen(actor, Subjects(project, trial_streams=edited.after), edited.lines)
+    return StreamsAhead(edits, delete, edited, lines)
 
 
 def _edit_all(
@@ -113,6 +138,7 @@ def _edit_all(
     strict: bool,
 ) -> _Edited:
     stored = {stream.pk: stream for stream in project.streams.all()}
+    versions = {pk: stream.version for pk, stream in stored.items()}
     names_before = {stream.name for stream in stored.values()}
     gone = [_take(stored, project, pk, version) for pk, version in delete.items()]
     events: list[tuple[Any, ...]] = []
@@ -133,7 +159,8 @@ def _edit_all(
     lines = naming_streams(project)
     if _checked_names(project, after) == names_before:
         lines = lines_naming(project, [stream.name for stream in changed])
-    return _Edited(streams, changed, gone, after, events, lines if gone or changed else None)
+    reached = lines if gone or changed else None
+    return _Edited(streams, changed, gone, after, events, reached, versions)
 
 
 def stream_snapshot(stream: Stream) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from pipesizer.changes.deleted import CUSTOM, split_snapshot
 from pipesizer.changes.in_parts import LineWork, change_lines
 from pipesizer.changes.lines import LineEdit
 from pipesizer.changes.spans import LINE_ACTIONS, Span, one_change
-from pipesizer.changes.streams import save_streams
+from pipesizer.changes.streams import StreamsAhead, foresee_streams, save_streams
 from pipesizer.changes.text import LONGEST_TEXT
 from pipesizer.changes.undo_streams import STREAM_ACTIONS, StreamsUndo, plan_streams_undo
 from pipesizer.errors import ConflictError
@@ -111,6 +111,15 @@ def undo_size(project: Project, span: Span) -> int:
     return 0 if has_streams else span.line_events(project).count()
 
 
+def foresee_undo(actor: Actor, project: Project, span: Span) -> StreamsAhead | None:
+    """The slow part of undoing a change to streams. Call it with no lock held."""
+    streams = plan_streams_undo(project, span.events(project, STREAM_ACTIONS), span.last)
+    if not (streams.edits or streams.delete):
+        return None
+    gone = dict.fromkeys(streams.delete)
+    return foresee_streams(actor, project, streams.edits, gone, strict=False)
+
+
 def undo(
     actor: Actor,
     project: Project,
@@ -119,6 +128,7 @@ def undo(
     *,
     whole: bool = False,
     job_id: int | None = None,
+    ahead: StreamsAhead | None = None,
 ) -> dict[str, Any]:
     """All that can be undone, or with `whole` all or nothing. Returns the job's result."""
     first = span.events(project).first()
@@ -141,8 +151,10 @@ def undo(
     with one_change(actor, project) as written:
         report = change_lines(actor, project, work, reason, size).outcome
         if streams.edits or streams.delete:
-            gone = dict.fromkeys(streams.delete)
-            save_streams(actor, project, streams.edits, reason, delete=gone, keep_bad_values=True)
+            edits, gone = streams.edits, dict.fromkeys(streams.delete)
+            save_streams(
+                actor, project, edits, reason, delete=gone, keep_bad_values=True, ahead=ahead
+            )
     return report | written.as_json()
 
 

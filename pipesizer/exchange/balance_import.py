@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.template.defaultfilters import pluralize
 
@@ -15,15 +15,17 @@ from calcs.sizing.inheritance import by_key
 from calcs.sizing.streams import stream_key
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.canonical import canonical
-from pipesizer.changes.passing_on import Foreseen
-from pipesizer.changes.spans import one_change
+from pipesizer.changes.scope import holds_up_others
+from pipesizer.changes.spans import chain_length, one_change
 from pipesizer.changes.streams import (
     KEPT_FIELDS,
     LABELS,
     StreamEdit,
+    StreamsAhead,
     edit_stream,
     foresee_streams,
     save_streams,
+    stream_versions,
 )
 from pipesizer.exchange.balance_typed import fate_of_typed_values, with_typed_values
 from pipesizer.exchange.line_import import PlanChangedError
@@ -58,6 +60,8 @@ class _Plan:
     problems: list[dict[str, Any]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     left_out: int = 0
+    # By id, those of the project's streams as they were read.
+    versions: dict[int, int] = field(default_factory=dict)
 
     def all_edits(self, delete_missing: bool) -> list[StreamEdit]:
         """Those of the file's streams, and a warning on each that its revision leaves behind."""
@@ -65,6 +69,15 @@ class _Plan:
         dropped = [one for one in self.missing if one.places and one.revision in self.revised]
         left = [*self.untouched, *([] if delete_missing else dropped)]
         return self.edits + [_left_behind(stream, self.revision) for stream in left]
+
+
+class BalanceAhead(NamedTuple):
+    """`hashes` hold for as long as the project has that many `events`."""
+
+    plan: _Plan
+    streams: StreamsAhead | None
+    hashes: dict[str, str]
+    events: int
 
 
 def preview_balance(
@@ -94,11 +107,14 @@ def preview_balance(
 
 def foresee_balance(
     actor: Actor, project: Project, found: Balance, revision: str, delete_missing: bool
-) -> Foreseen | None:
-    """For `apply_balance`. Call it with no lock held."""
-    plan = _plan(project, found, revision)
+) -> BalanceAhead | None:
+    """For `apply_balance` with the same arguments. Call it with no lock held."""
+    if not holds_up_others():
+        return None
+    events, plan = chain_length(project), _plan(project, found, revision)
     delete = dict.fromkeys(stream.pk for stream in plan.missing if delete_missing)
-    return foresee_streams(actor, project, plan.all_edits(delete_missing), delete, strict=False)
+    streams = foresee_streams(actor, project, plan.all_edits(delete_missing), delete, strict=False)
+    return BalanceAhead(plan, streams, _hashes(project, plan), events)
 
 
 def apply_balance(
@@ -109,33 +125,46 @@ def apply_balance(
     revision: str,
     delete_missing: bool,
     previewed: dict[str, str] | None = None,
-    ahead: Foreseen | None = None,
+    ahead: BalanceAhead | None = None,
 ) -> dict[str, Any]:
     """All or nothing. `previewed` is the `plan` of a preview, which it must then keep to."""
     with one_change(actor, project) as span:
         project.refresh_from_db()
-        plan = _plan(project, found, revision)
-        hashes = _hashes(project, plan)
-        parts = ("edits", "missing") if delete_missing else ("edits",)
-        if previewed is not None and any(previewed.get(at) != hashes[at] for at in parts):
-            raise PlanChangedError(
-                "Nothing was imported: the streams, their lines or the basis have changed since "
-                "the preview, and the import would not do what that showed. Preview it again."
-            )
+        if ahead and ahead.plan.versions == stream_versions(project):
+            plan = ahead.plan
+        else:
+            plan = _plan(project, found, revision)
+        if previewed is not None:
+            if ahead and ahead.events == chain_length(project):
+                hashes = ahead.hashes
+            else:
+                hashes = _hashes(project, plan)
+            _keep_to(previewed, hashes, delete_missing)
         delete = dict.fromkeys(stream.pk for stream in plan.missing if delete_missing)
         report = _report(project, plan, applied=True, deleted=len(delete))
         reason = clean_text(f"Import of {file_name}")
         edits = plan.all_edits(delete_missing)
+        streams = ahead.streams if ahead else None
         save_streams(
-            actor, project, edits, reason, delete=delete, keep_bad_values=True, ahead=ahead
+            actor, project, edits, reason, delete=delete, keep_bad_values=True, ahead=streams
         )
     return report | span.as_json()
+
+
+def _keep_to(previewed: dict[str, str], hashes: dict[str, str], delete_missing: bool) -> None:
+    parts = ("edits", "missing") if delete_missing else ("edits",)
+    if any(previewed.get(at) != hashes[at] for at in parts):
+        raise PlanChangedError(
+            "Nothing was imported: the streams, their lines or the basis have changed since "
+            "the preview, and the import would not do what that showed. Preview it again."
+        )
 
 
 def _plan(project: Project, found: Balance, revision: str) -> _Plan:
     plan = _Plan(found, (clean_text(revision).strip() or found.revision)[: LABELS["revision"]])
     stored = {stream.name: stream for stream in project.streams.order_by("pk")}
     by_id = {stream.pk: stream for stream in stored.values()}
+    plan.versions = {pk: stream.version for pk, stream in by_id.items()}
     for given, present in _matched(found.streams, stored):
         if present and present.places:
             plan.revised.add(present.revision)

@@ -48,12 +48,13 @@ def approved_substance(kind: AnyKind, recorded: Recorded) -> tuple[Any, ...]:
 
 def covered_changes(old: Typed, new: Typed) -> list[str]:
     """The names of the covered fields that differ."""
-    return [
-        name
-        for name in COVERED
-        if old.get(name) != new.get(name)
-        and _meaning(name, old.get(name)) != _meaning(name, new.get(name))
-    ]
+    given = old.keys() | new.keys()
+    return [name for name in COVERED if name in given and moves(name, old.get(name), new.get(name))]
+
+
+def moves(name: str, old: str | None, new: str | None) -> bool:
+    """Whether two texts of a field differ in more than spelling."""
+    return old != new and _meaning(name, old) != _meaning(name, new)
 
 
 def description_changes(old: Typed, new: Typed) -> list[str]:

@@ -13,11 +13,11 @@ from calcs.sizing.streams import stream_key
 from calcs.sizing.verdicts import limits_in_words
 from calcs.units.display import Display
 from calcs.units.parse import tidy
-from pipesizer.bulk import in_batches
-from pipesizer.projects.models import Project, Stream
+from pipesizer.bulk import batches, in_batches
+from pipesizer.projects.models import Line, Project, Stream
 from pipesizer.records.derived import naming_streams
 from pipesizer.records.models import Calculation, State
-from pipesizer.records.subjects import Resolution, Subjects
+from pipesizer.records.subjects import UNUSED_IN_SIZING, Resolution, Subjects
 
 MOST_LISTED = 200
 _OUTCOME_KEYS = ("status", "nps", "annual_cost", "cost_per", "governing")
@@ -113,12 +113,17 @@ def preview_streams(project: Project, trial: Sequence[Stream], most: int) -> Pre
     preview = Preview(_total(now.basis), _total(now.basis))
     old, new = ({name: one.fields for name, one in at.stored_streams.items()} for at in (now, then))
     keys = {stream_key(name) for name in old | new if old.get(name) != new.get(name)}
-    for lines in in_batches(naming_streams(project).select_related("calculation")):
-        # A line that lacks its stream is told of the others, so any new name may reach it.
-        reached = (one for one in lines if one.stream_key in keys or not one.stream_name)
+    # In this order, a stream's lines are near each other and share what is looked up for it.
+    in_order = naming_streams(project).order_by("stream_key")
+    named = in_order.values_list("pk", "stream_key", "stream_name")
+    # A line that lacks its stream is told of the others, so any new name may reach it.
+    reached = [pk for pk, key, name in named if key in keys or not name]
+    unused = (name.removeprefix("line__") for name in UNUSED_IN_SIZING)
+    lines = Line.objects.select_related("calculation").defer(*unused)
+    for ids in batches(reached):
         moved = [
             one.calculation
-            for one in reached
+            for one in lines.filter(pk__in=ids)
             if not then.inherit(one.fields).is_like(one.inheritance)
         ]
         preview.changes += _compare(preview, moved, now, then)
@@ -144,17 +149,13 @@ def _compare(
     preview: Preview, batch: list[Calculation], now: Subjects, then: Subjects
 ) -> Iterator[SizeChange]:
     display, trials = then.basis.display, then.resolve_all(batch)
-    recomputed = iter(_size(now.resolve_all([one for one in batch if not one.up_to_date]), display))
+    recomputed = _size(now.resolve_all([one for one in batch if not _stored(one)]), display)
     for calculation, trial, (after, result) in zip(
         batch, trials, _size(trials, display), strict=True
     ):
         assert calculation.line is not None
-        # A current record already says what the stored basis gives.
-        before = (
-            _outcome(calculation.summary, display)
-            if calculation.up_to_date
-            else next(recomputed)[0]
-        )
+        stored = _stored(calculation)
+        before = _outcome(stored, display) if stored else next(recomputed)[0]
         saving, fails = _keeping(before.nps, result)
         preview.lines += 1
         _count_if_stale(preview, calculation, trial)
@@ -167,6 +168,13 @@ def _compare(
             yield SizeChange(
                 calculation.line.pk, calculation.line.tag, before, after, saving, fails
             )
+
+
+def _stored(calculation: Calculation) -> Any:
+    """What the line gives as it is, where a current record or a failure to resolve says so."""
+    if not calculation.fingerprint:
+        return calculation.failure
+    return calculation.summary if calculation.up_to_date else None
 
 
 def _size(

@@ -9,6 +9,7 @@ from pipesizer.changes.catalogue import save_entry
 from pipesizer.changes.lines import LineEdit, save_lines
 from pipesizer.changes.networks import create_network
 from pipesizer.changes.streams import StreamEdit, save_streams
+from pipesizer.jobs.handlers import balance_import
 from pipesizer.records import rehearsal
 from pipesizer.records.freshness import refresh_project
 from pipesizer.records.subjects import Subjects
@@ -118,4 +119,56 @@ def test_a_balance(actors, sized, meanwhile, monkeypatch):
 def test_a_balances_lines_are_resolved_before_the_lock(actors, sized, resolved_under_lock):
     run_job(actors["engineer"], sized, "balance-import", upload=("a.xlsx", balance()))
     assert sized.chain.events.filter(action="line.inherited").count() == 2
+    assert resolved_under_lock == []
+
+
+@pytest.mark.parametrize("changed", ["line", "stream"])
+def test_a_balance_keeps_to_its_preview_until_the_lock(actors, sized, changed, monkeypatch):
+    manager, line, stream = actors["manager"], sized.lines.get(tag="L-5"), sized.streams.get()
+    change = {
+        "line": lambda: save_lines(manager, sized, [LineEdit(line.pk, {"length": "7 m"})]),
+        "stream": lambda: save_streams(manager, sized, [StreamEdit(stream.pk, {"flow": "9 m3/h"})]),
+    }[changed]
+    upload = ("a.xlsx", balance())
+    run_job(actors["engineer"], sized, "balance-import", {"dry_run": True}, upload)
+    calls = after_call(monkeypatch, balance_import, "foresee_balance", change)
+    job = run_job(actors["engineer"], sized, "balance-import", upload=upload)
+    assert (job.status, job.result["outdated"], bool(calls)) == ("failed", True, True)
+    assert sized.streams.get().fields["flow"] != "80000 kg/h"
+
+
+def test_a_stream_that_is_edited_twice_at_once_keeps_both_edits(actors, sized, monkeypatch):
+    pk = sized.streams.get().pk
+
+    def other():
+        save_streams(actors["manager"], sized, [StreamEdit(pk, {"temperature": "60 C"})])
+
+    calls = after_call(monkeypatch, passing_on.Foreseen, "__init__", other)
+    save_streams(actors["engineer"], sized, [StreamEdit(pk, {"flow": "9 m3/h"})])
+    assert calls
+    used = sized.lines.get(tag="L-5").used_fields
+    assert (used["flow"], used["temperature"]) == ("9 m3/h", "60 C")
+    assert sized.streams.get().version == 3
+
+
+def undo_of_a_balance(actor, project):
+    done = run_job(actor, project, "balance-import", upload=("a.xlsx", balance())).result
+    return {name: done[name] for name in ("first_event", "last_event")}
+
+
+def test_undoing_a_balance(actors, sized, meanwhile, monkeypatch):
+    span = undo_of_a_balance(actors["engineer"], sized)
+    calls = after_call(monkeypatch, passing_on.Foreseen, "__init__", meanwhile)
+    job = run_job(actors["engineer"], sized, "undo", span)
+    assert (job.status, bool(calls)) == ("succeeded", True)
+    flow = "9 m3/h" if job.result["left_alone"] else "90 m3/h"
+    assert {one.used_fields["flow"] for one in sized.lines.exclude(stream_key=None)} == {flow}
+    assert refresh_project(sized) == 0
+    sized.chain.refresh_from_db()
+    assert check_chain(sized.chain, []).faults == []
+
+
+def test_undoing_a_balance_resolves_before_the_lock(actors, sized, resolved_under_lock):
+    run_job(actors["engineer"], sized, "undo", undo_of_a_balance(actors["engineer"], sized))
+    assert sized.chain.events.filter(action="line.inherited").count() == 4
     assert resolved_under_lock == []
