@@ -177,7 +177,7 @@ def _segments(groups: Groups, is_after_joining: bool) -> Question:
     else:
         cause = "rows whose data differ, so they may be segments of one line or a slip"
     message = (
-        f"{_numbers_are(len(groups))}{' still' * is_after_joining} shared by {cause}. "
+        f"{_numbers_are(len(groups))}{' still' if is_after_joining else ''} shared by {cause}. "
         'Give each its own number, or keep them all (duplicates = "number" in a mapping).'
     )
     return Question("duplicate", message, proposal=_KEEP_ALL)

@@ -81,7 +81,7 @@ def fill_in_sheet(lines: Iterable[Unsized], context: Context) -> Sheet:
         cells: list[Value] = [fields["tag"], *(fields.get(name) for name in shown)]
         words = ", ".join(LINE_FIELDS[name].label.lower() for name in lacking).capitalize()
         has_way_round = _TRIALS.keys() >= set(lacking) and not fields.get("stream")
-        cells += [words + "; or a stream" * has_way_round, *[None] * len(columns)]
+        cells += [f"{words}; or a stream" if has_way_round else words, *[None] * len(columns)]
         return MarkedRow(cells, (start + at for at, one in enumerate(columns) if one[0] in lacking))
 
     return Sheet("Fill in", headers, (row(*line) for line in short))

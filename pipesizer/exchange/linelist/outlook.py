@@ -51,7 +51,7 @@ class Outlook:
         self.names.add(fields, row.custom, faulty)
         # What a line lacks, and a spec to map, are each said in a place of their own.
         has_own_spec = self.names.is_unknown("pipe_class", fields.get("pipe_class", "")[:200])
-        said = {*lacking, *["pipe_class"] * has_own_spec}
+        said = {*lacking, "pipe_class"} if has_own_spec else set(lacking)
         causes = {
             cause_of(one, row.tag): one
             for one in reversed(findings)

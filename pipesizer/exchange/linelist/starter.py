@@ -35,7 +35,7 @@ def starter_mapping(
         for text, count in names.listed(name):
             meant, reason, is_guess = names.suggest(name, text)
             entry = _entries({RENAMED[name]: {text: meant}})
-            words = f"{text}, on {count} line{'s' * (count > 1)}. {reason}"
+            words = f"{text}, on {count} line{'s' if count > 1 else ''}. {reason}"
             parts.append(_comment(words) + _lines(entry, in_force, bool(meant) and not is_guess))
     if earlier := [f"{key} = {value}" for key, value in kept.items() if key not in in_force]:
         parts.insert(0, ["# From the mapping that was given.", *earlier])

@@ -161,8 +161,8 @@ class PartReader:
         self._found.ask(Question("tag", sentence(message), blocking=is_shifted, cause="no name"))
 
     def _skip(self, column: int, what: str) -> None:
-        where = self._table.column_name(column).capitalize()
-        self._found.skipped.append(f"{where}{self._found.of_sheet(self._table.grid.name)}: {what}")
+        where = self._table.column_name(column) + self._found.of_sheet(self._table.grid.name)
+        self._found.skipped.append(f"{where[0].upper()}{where[1:]}: {what}")
 
 
 def _phase(name: str) -> str:

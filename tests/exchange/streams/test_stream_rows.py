@@ -43,3 +43,8 @@ def test_too_many_blocks_are_refused():
     block = "Stream No,,S{}\nTemperature,C,25\nMass flow,t/h,42\n"
     with pytest.raises(InputError, match="2,000 blocks"):
         read("".join(map(block.format, range(MOST_BLOCKS + 1))))
+
+
+def test_a_column_that_is_passed_over_is_named_by_its_letter():
+    table = "Stream No,,1,2,Total\nTemperature,C,25,30,\nMass flow,t/h,42,10,52\n"
+    assert read(table).skipped == ["Column E: Total"]
