@@ -45,7 +45,7 @@ def import_and_mend(page):
     press(page, "Import")
     tab(page, "Overview")
     page.get_by_role("link", name="Data are missing").click()
-    page.get_by_role("link", name="U-04").click()
+    page.get_by_role("grid").get_by_role("link", name="U-04").click()
     expect(page.get_by_text("cannot be sized")).to_be_visible()
     page.get_by_role("link", name="Edit", exact=True).click()
     for name, text in (("flow", "2 m3/h"), ("density", "990"), ("viscosity", "0.9")):
@@ -57,7 +57,7 @@ def import_and_mend(page):
 
 
 def adopt_a_size(page):
-    page.get_by_role("link", name="U-01").click()
+    page.get_by_role("grid").get_by_role("link", name="U-01").click()
     page.get_by_text("Adopt another size").click()
     field(page, "Size to adopt").select_option('6"')
     field(page, "Reason for adopting it").fill("Matches the tie-in")
