@@ -1,4 +1,8 @@
-"""Rows with no styles, written whole: several times as quick as XlsxWriter's cell by cell."""
+"""Rows with no styles, written whole: several times as quick as XlsxWriter's cell by cell.
+
+XlsxWriter has no public way to do this, so pyproject.toml bounds its version. Raise that bound only
+if tests/exchange/test_workbook_rows.py passes.
+"""
 
 import math
 import re

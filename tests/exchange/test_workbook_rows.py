@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from pipesizer.exchange.workbook import MarkedRow, Sheet, xlsx_bytes
+from pipesizer.exchange.workbook_rows import RowWorksheet
 
 PLAIN = [None, "", 0, -3, 1.5e-9, 1e21, 0.1 + 0.2, "=1+1", "a & <b>", "<r>x</r>", "m³/h 管", "007"]
 AWKWARD = [True, math.nan, " lead", "trail ", "two\nlines", "_x0041_", "bell\x07", "x" * 40_000]
@@ -29,3 +30,12 @@ def test_both_ways_give_the_same_cells(read_only):
     found = read_back(rows, read_only=read_only)
     assert len(found) == 41
     assert found == read_back(by_cells, read_only=read_only)
+
+
+def test_plain_rows_bypass_the_library_and_stay_in_order(monkeypatch):
+    """The other test would pass too if XlsxWriter's private methods refused every row."""
+    by_cells = []
+    monkeypatch.setattr(RowWorksheet, "write_number", lambda _, row, *rest: by_cells.append(row))
+    found = read_back([[1], MarkedRow(["held back"], marked=()), [3], [4]], read_only=True)
+    assert by_cells == []
+    assert [row[0][0] for row in found[1:]] == [1, "held back", 3, 4]
