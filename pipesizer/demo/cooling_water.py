@@ -70,8 +70,9 @@ def _pump_set(letter: str, status: str) -> list[Json]:
     ]
 
 
-def _cooler(tag: str, nps: int, kv: float) -> Json:
-    return _pipe(tag, f"{tag} in", f"{tag} out", nps, 0) | {"fittings": [{"kv": kv}]}
+def _cooler(tag: str, flow: str, drop: str) -> Json:
+    ends = f"{tag} in", f"{tag} out"
+    return _link("equipment", tag, *ends, rated_flow=flow, rated_pressure_drop=drop)
 
 
 def _definition() -> Json:
@@ -86,9 +87,9 @@ def _definition() -> Json:
         *_pump_set("B", "closed"),
         _pipe("Supply run", "Supply 1", "Supply 2", 8, 25),
         _pipe("Return run", "Return 2", "Return 1", 8, 25),
-        _cooler("E-102", 8, 390),
-        _cooler("E-107", 6, 200),
-        _cooler("E-106", 3, 45),
+        _cooler("E-102", "330 m3/h", "0.72 bar"),
+        _cooler("E-107", "155 m3/h", "0.6 bar"),
+        _cooler("E-106", "35 m3/h", "0.6 bar"),
         _link("pcv", "TV-102", "E-102 out", "TV-102 out", inner_diameter="200 mm")
         | {"k": 2.5, "opening": 50},
         _link("fcv", "FV-107", "E-107 out", "FV-107 out", inner_diameter="150 mm")

@@ -84,7 +84,7 @@ def test_the_demo_loop_runs_cleanly_and_its_pages_are_accessible(listing):
         "Pump curves",
         "Files",
         "Input",
-        "Pipes 18",
+        "Pipes 15",
         "Fluid and options",
     ):
         page.get_by_role("link", name=tab).first.click()
