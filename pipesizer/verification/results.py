@@ -49,14 +49,12 @@ def check_results(project: Project, share: Share) -> Findings:
     """People may be at work, so whatever looks wrong in a list is looked at again under lock."""
     findings = Findings(project.code)
     every = project.calculations.filter(**share).select_related("line", "network")
-    # `check_working_data` reports another edition.
-    is_upgraded = project.edition == edition()
     subjects = Subjects(project)
     for batch in in_batches(every.defer(*UNUSED_IN_SIZING), _CALCULATIONS_AT_ONCE):
         latest = _replay(batch, findings)
-        if not is_upgraded:
-            continue
-        if suspects := {one.pk for one, _ in _faults(subjects, batch, latest, findings)}:
+        suspects = {one.pk for one, _ in _faults(subjects, batch, latest, findings)}
+        # `check_working_data` reports another edition. Finding ours loads every kind, so ask last.
+        if suspects and project.edition == edition():
             with transaction.atomic():
                 Chain.objects.select_for_update().get(pk=project.chain_id)
                 again = list(every.filter(pk__in=suspects).order_by("pk"))
