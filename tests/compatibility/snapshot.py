@@ -1,11 +1,14 @@
-"""Freeze what a release stores and promises: `python -m tests.compatibility.snapshot 1.1`.
+"""Freeze what a release stores and promises: `python -m tests.compatibility.snapshot 2.1`.
 
-A release's folder is written once and never changed.
+A release's files are written once and never changed.
 """
 
+import inspect
 import json
 import os
+import shutil
 import sqlite3
+import subprocess
 import sys
 import tempfile
 from contextlib import closing
@@ -15,7 +18,8 @@ import click
 
 from tests.support.servers import environment, pipesizer
 
-RELEASES = Path(__file__).parent / "releases"
+HERE = Path(__file__).parent
+RELEASES = HERE / "releases"
 
 
 def command_flags():
@@ -46,6 +50,25 @@ def is_option(parameter):
     return isinstance(parameter, click.Option)
 
 
+def python_names():
+    """Each public function's parameters, and each public class's ancestors."""
+    import calcs
+
+    def promise(thing):
+        if inspect.isclass(thing):
+            return [one.__name__ for one in thing.__mro__ if one.__name__ in calcs.__all__]
+        return list(inspect.signature(thing).parameters)
+
+    return {name: promise(getattr(calcs, name)) for name in calcs.__all__}
+
+
+def _portal_routes():
+    rows = (HERE.parent / "access" / "routes.txt").read_text("utf-8").splitlines()
+    head = "# The portal's routes in this release, in the form of tests/access/routes.txt."
+    kept = [row for row in rows if row and not row.startswith(("#", "api/"))]
+    return "\n".join([head, *kept, ""])
+
+
 def _fill_installation():
     from pipesizer.accounts.actor import COMMAND_LINE, Actor
     from pipesizer.catalogue.models import Fluid
@@ -70,6 +93,9 @@ def _fill_installation():
 def main(release):
     folder = RELEASES / release
     folder.mkdir(parents=True)
+    (HERE / "portal-routes" / f"{release}.txt").write_text(_portal_routes(), "utf-8")
+    signed = [HERE / "signed_project.py", HERE / "signed" / f"{release}.zip"]
+    subprocess.run([sys.executable, *signed], check=True)
     with tempfile.TemporaryDirectory() as scratch:
         env = environment(Path(scratch))
         pipesizer(env, "migrate")
@@ -88,7 +114,13 @@ def main(release):
         pipesizer(env, "backup", folder / "backup.zip")
         with closing(sqlite3.connect(Path(scratch, "pipesizer.sqlite3"))) as database:
             (folder / "database.sql").write_text("\n".join(database.iterdump()) + "\n", "utf-8")
-        promises = {"openapi": openapi_schema(), "commands": command_flags()}
+        # Public fingerprints, without which the database's signatures would be a stranger's.
+        shutil.copy(Path(scratch, "trusted-keys.txt"), folder)
+        promises = {
+            "openapi": openapi_schema(),
+            "commands": command_flags(),
+            "python": python_names(),
+        }
         for name, content in (
             promises | {"contents": read_installation(env, Path(scratch))}
         ).items():

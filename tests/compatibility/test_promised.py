@@ -7,7 +7,7 @@ import pytest
 
 import calcs
 from pipesizer.api.schema import openapi_schema
-from tests.compatibility.snapshot import RELEASES, command_flags
+from tests.compatibility.snapshot import RELEASES, command_flags, python_names
 
 each_release = pytest.mark.parametrize(
     "release", sorted(RELEASES.iterdir()), ids=lambda one: one.name
@@ -111,6 +111,15 @@ def test_its_commands_and_flags_remain(release):
     for command, flags in promised(release, "commands").items():
         assert {name: now[command].get(name) for name in flags} == flags, command
         assert not any(flag["required"] for name, flag in now[command].items() if name not in flags)
+
+
+@pytest.mark.parametrize(
+    "file", sorted(RELEASES.glob("*/python.json")), ids=lambda one: one.parent.name
+)
+def test_its_python_names_keep_their_parameters_and_ancestors(file):
+    now = python_names()
+    for name, parts in json.loads(file.read_text("utf-8")).items():
+        assert now[name][: len(parts)] == parts, name
 
 
 def test_the_public_python_names_remain():

@@ -1,4 +1,4 @@
-"""A project that release 1.0 made and signed stays whole, and these tests can tell if it does not.
+"""A project that a release made and signed stays whole, and these tests can tell if it does not.
 
 The expected states are read from the backup's own tables, as that release wrote them.
 """
@@ -16,33 +16,37 @@ from tests.support.pdf import page_texts
 from tests.support.servers import environment, pipesizer, serving
 
 BACKUP = Path(__file__).parent / "signed" / "1.0.zip"
+LATER = sorted(set(BACKUP.parent.glob("*.zip")) - {BACKUP})
 # Its service was changed after approval, which release 1.0 let pass.
 CHANGED = ["Renamed"]
 
 
-def stored(table):
-    with zipfile.ZipFile(BACKUP) as archive:
+def stored(table, backup=BACKUP):
+    with zipfile.ZipFile(backup) as archive:
         columns = json.loads(archive.read("manifest.json"))["tables"][table]["columns"]
         rows = archive.read(f"tables/{table}.jsonl").splitlines()
     return [dict(zip(columns, json.loads(row), strict=True)) for row in rows]
 
 
-def later_version(tmp_path, *changes):
+def later_version(tmp_path, *changes, backup=BACKUP):
     command = [sys.executable, "-m", "tests.compatibility.later_version"]
-    return pipesizer(environment(tmp_path), BACKUP, *changes, command=command, check=False)
+    return pipesizer(environment(tmp_path), backup, *changes, command=command, check=False)
 
 
-def losses(done):
+def losses(done, backup=BACKUP):
     """The ways in which the project is no longer whole."""
     if done.returncode:
         return ["does not open"]
     seen = json.loads(done.stdout)
+    calculations = stored("records_calculation", backup)
+    live = [row for row in calculations if row["revision"] and not row["retired"]]
+    stale = [row["title"] for row in live if row["fingerprint"] != row["recorded_fingerprint"]]
     checks = {
-        "states": seen["states"] == {r["title"]: r["state"] for r in stored("records_calculation")},
-        "stale": seen["stale"] == CHANGED,
+        "states": seen["states"] == {row["title"]: row["state"] for row in calculations},
+        "stale": seen["stale"] == sorted(stale + CHANGED if backup == BACKUP else stale),
         "working": seen["without_working"] == [],
         "faults": seen["verified"]["faults"] == [],
-        "replay": seen["verified"]["replayed"] == len(stored("records_record")),
+        "replay": seen["verified"]["replayed"] == len(stored("records_record", backup)),
     }
     return [name for name, holds in checks.items() if not holds]
 
@@ -66,6 +70,14 @@ def test_it_opens_whole(tmp_path, changes):
     done = later_version(tmp_path, *changes)
     assert losses(done) == [], done.stdout + done.stderr
     assert "now stale: Renamed." in done.stderr
+
+
+@pytest.mark.parametrize("changes", [(), ("new_fields", "new_wording", "new_library")])
+@pytest.mark.parametrize("backup", LATER, ids=lambda one: one.stem)
+def test_a_later_releases_project_opens_whole(tmp_path, backup, changes):
+    assert any(row["rests_on_id"] for row in stored("records_record", backup))
+    done = later_version(tmp_path, *changes, backup=backup)
+    assert losses(done, backup) == [], done.stdout + done.stderr
 
 
 @pytest.mark.parametrize(

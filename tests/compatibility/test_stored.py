@@ -1,6 +1,7 @@
 """What each release stored opens whole in this version."""
 
 import json
+import shutil
 import sqlite3
 from contextlib import closing
 
@@ -42,6 +43,8 @@ def test_its_database_migrates(release, tmp_path):
     env = environment(tmp_path)
     with closing(sqlite3.connect(tmp_path / "pipesizer.sqlite3")) as database:
         database.executescript((release / "database.sql").read_text("utf-8"))
+    for keys in release.glob("trusted-keys.txt"):
+        shutil.copy(keys, tmp_path)
     pipesizer(env, "migrate")
     assert_whole(release, env, tmp_path)
 
