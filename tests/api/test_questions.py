@@ -41,6 +41,7 @@ def test_one_answer_serves_a_line_or_all_like_it(team):
         "lines": [first]
     }
     team.engineer("POST", "projects/P1/questions/", answer | {"lines": [first]}, 409)
+    team.engineer("POST", "projects/P1/questions/", answer | {"count": 3}, 409)
     assert team.engineer.post("projects/P1/questions/", answer)["lines"] == others
     team.size()
     for line in map(team.line, (first, *others)):

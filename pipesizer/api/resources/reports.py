@@ -132,12 +132,12 @@ class PumpCurve(BaseModel):
     chart: ChartBlock
 
 
+def _without_drawings(section: blocks.Section) -> blocks.Section:
+    return replace(section, blocks=[one for one in section.blocks if not isinstance(one, Drawing)])
+
+
 def _report(report: blocks.Report) -> Report:
-    sections = [
-        replace(section, blocks=kept)
-        for section in report.sections
-        if (kept := [one for one in section.blocks if not isinstance(one, Drawing)])
-    ]
+    sections = [one for one in map(_without_drawings, report.sections) if one.blocks]
     return Report.model_validate(replace(report, sections=sections))
 
 

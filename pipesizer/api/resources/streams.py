@@ -148,9 +148,10 @@ class Streams(ProjectView):
         ids = {name: pk for name, pk in project.streams.values_list("name", "pk") if pk not in gone}
         edits = []
         for one in changes.streams:
-            pk = one.id or ids.get((one.name or "").strip())
+            name = (dict(one)["name"] or "").strip()
+            pk = one.id or ids.get(name)
             if pk is None and one.version is not None:
-                raise OutdatedError(f"Stream {one.name} was renamed or deleted after you read it.")
+                raise OutdatedError(f"Stream {name} was renamed or deleted after you read it.")
             edits.append(_edit(pk, one, one.version))
         saved = save_streams(actor_of(request), project, edits, reason(request), delete=gone)
         return SavedStreams(streams=saved)
