@@ -1,4 +1,4 @@
-"""Named changes to results. docs/architecture.md says how to add one."""
+"""Named changes to results. docs/upgrades.md says how to add one."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -112,6 +112,13 @@ _FORMULA_FOR_WATER = Wording(
     "The {formula} formula is for water and ignores viscosity; use Darcy-Weisbach for this fluid.",
     "head_loss",
 )
+_NPSH_UNCHECKED = ListWording(
+    "pump-npsh-not-checked",
+    "caution",
+    "pump",
+    "The NPSH required by {listed} is not checked: that needs the liquid's vapour pressure.",
+    "fluid",
+)
 _TRANSITIONAL = Wording(
     "transitional-pipes", "caution", "The flow is transitional, so friction is uncertain.", "links"
 )
@@ -251,6 +258,14 @@ def _fluid_warnings(resolved: ResolvedNetwork) -> Iterator[Finding]:
     like_water = thinnest <= fluid.viscosity_pa_s / fluid.density_kg_m3 <= thickest
     if resolved.head_loss != "darcy-weisbach" and not (like_water and fluid.phase == "liquid"):
         yield _FORMULA_FOR_WATER(formula=resolved.head_loss.title())
+    if fluid.phase == "liquid" and fluid.vapour_pressure_pa is None:
+        pumps = [
+            link["id"]
+            for link in resolved.links
+            if link["type"] == "pump" and (link.get("npsh_required_m") or "npsh_curve" in link)
+        ]
+        if pumps:
+            yield _NPSH_UNCHECKED.about(pumps)
 
 
 def _pipe_warnings(resolved: ResolvedNetwork, links: dict[str, LinkResult]) -> list[Finding]:

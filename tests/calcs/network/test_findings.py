@@ -5,7 +5,7 @@ from calcs.findings import in_words
 from calcs.model import validate
 from calcs.network.kind import KIND
 from calcs.units.display import Display
-from tests.calcs.network.builders import network, node, pipe, pump, solve, valve
+from tests.calcs.network.builders import WATER, network, node, pipe, pump, solve, valve
 
 
 def warnings(result):
@@ -72,3 +72,14 @@ def test_figures_are_worded_in_the_readers_units(system, pressures, roughness):
     warned, assumed = in_words(KIND.run(given, Context())[1].findings, Display(system))
     assert pressures in warned[0]
     assert any(f"commercial steel ({roughness})" in note for note in assumed)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "expected"),
+    [(WATER, ["pump-npsh-not-checked"]), (WATER | {"vapour_pressure": 2300}, ["low-npsh"])],
+)
+def test_an_npsh_that_cannot_be_checked_is_said(fluid, expected):
+    """An open basin at the pump's level gives about 10 m, and the pump needs 12."""
+    nodes = [node("Basin", level=0), node("User", demand=0.01)]
+    links = [pump("P", "Basin", "User", (0.01, 30), npsh_required=12)]
+    assert list(warnings(solve(nodes, links, fluid=fluid))) == expected
