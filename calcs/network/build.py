@@ -14,6 +14,7 @@ from calcs.network.arrays import (
     FCV,
     LINK_TYPES,
     OPEN,
+    PIPE,
     STATUSES,
     Control,
     ControlValve,
@@ -35,6 +36,7 @@ LEAK_DISCHARGE_COEFFICIENT = 0.6
 USUAL_HEAT_CAPACITY_RATIO = 1.4
 # A link with no bore is given the one at which it has this K.
 _NOMINAL_K = 100.0
+_STATUS_CODES = {status: code for code, status in enumerate(STATUSES)}
 ROUGHNESS_KEYS = {
     "darcy-weisbach": "roughness_m",
     "hazen-williams": "hazen_williams_c",
@@ -43,7 +45,7 @@ ROUGHNESS_KEYS = {
 
 
 def _column(rows: Sequence[Mapping[str, Any]], key: str, default: float = 0.0) -> Floats:
-    return np.array([row.get(key, default) for row in rows], float)
+    return np.fromiter([row.get(key, default) for row in rows], float, len(rows))
 
 
 class _Heads:
@@ -107,8 +109,8 @@ def build_network(resolved: ResolvedNetwork) -> Network:
         link_ids=list(link_at),
         start=np.array([node_at[link["from"]] for link in links], np.intp),
         end=np.array([node_at[link["to"]] for link in links], np.intp),
-        type=np.array([LINK_TYPES.index(link["type"]) for link in links], np.intp),
-        status=np.array([STATUSES.index(given_status(link)) for link in links], np.intp),
+        type=np.full(len(links), PIPE, np.intp),
+        status=np.array([_STATUS_CODES[link.get("status", "open")] for link in links], np.intp),
         check_valve=_column(links, "check_valve") > 0,
         diameter=_column(links, "inner_diameter_m", 1.0),
         length=_column(links, "length_m"),
@@ -146,7 +148,7 @@ def build_network(resolved: ResolvedNetwork) -> Network:
                 above=control.when == "above",
                 head=heads.datum[node_at[control.node]]
                 + heads.above_datum(control.pressure_pa, node_at[control.node]),
-                status=STATUSES.index(control.status),
+                status=_STATUS_CODES[control.status],
                 setting=setting_of(links[link_at[control.link]], control.setting),
             )
             for control in resolved.controls
@@ -159,6 +161,8 @@ def build_network(resolved: ResolvedNetwork) -> Network:
         gas=heads.gas,
     )
     for index, link in devices.items():
+        network.type[index] = LINK_TYPES.index(link["type"])
+        network.status[index] = _STATUS_CODES[given_status(link)]
         network.setting[index] = setting_of(link, link.get("setting")) or 0.0
     # As in EPANET, a flow valve that is set below zero stays wide open.
     network.status[(network.type == FCV) & (network.status == ACTIVE) & (network.setting < 0)] = (

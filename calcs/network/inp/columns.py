@@ -6,6 +6,7 @@ outcome is the same to the last bit.
 """
 
 from collections.abc import Collection, Iterable
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from calcs.units.rounding import tidy_each
 from calcs.units.table import find_unit
 
 _PLAIN_PIPE_KEYS = {"id", "type", "from", "to", "k"}
+_NO_PLACE = dict.fromkeys(("id", "from", "to"))
 _ROUGHNESS_KEYS = {"D-W": "roughness_m", "H-W": "hazen_williams_c", "C-M": "manning_n"}
 
 
@@ -38,15 +40,21 @@ def _by_columns(file: InpFile, context: Context) -> ResolvedNetwork:
     elements = file.elements
     if len(elements.nodes) > MOST_NODES or len(elements.links) > MOST_LINKS:
         raise InputError([])
-    links = _other_links(file)
+    singled_out, not_plain = _singled_out_links(file), _links_not_plain(file)
+    twins = _twin_valves(file, not_plain - singled_out)
+    links = (singled_out | not_plain) - twins.keys()
     nodes = _other_nodes(file, links)
     few = file.as_input(
         (node for name, node in elements.nodes.items() if name in nodes),
         (link for name, link in elements.links.items() if name in links),
     )
     resolved = resolve_network(validate(NetworkInput, few), context)
-    node_rows = _junction_rows(file) | {row["id"]: row for row in resolved.nodes}
-    link_rows = _pipe_rows(file) | {row["id"]: row for row in resolved.links}
+    node_rows, link_rows = _junction_rows(file), _pipe_rows(file)
+    node_rows |= {row["id"]: row for row in resolved.nodes}
+    link_rows |= {row["id"]: row for row in resolved.links}
+    for name, first in twins.items():
+        ends = elements.links[name]
+        link_rows[name] = link_rows[first] | {"id": name, "from": ends["from"], "to": ends["to"]}
     return resolved.model_copy(
         update={
             "nodes": list(map(node_rows.__getitem__, elements.nodes)),
@@ -55,14 +63,31 @@ def _by_columns(file: InpFile, context: Context) -> ResolvedNetwork:
     )
 
 
-def _other_links(file: InpFile) -> set[str]:
+def _links_not_plain(file: InpFile) -> set[str]:
+    """A pump or a valve always has some other key."""
+    links = file.elements.links
+    return {name for name, link in links.items() if not _PLAIN_PIPE_KEYS.issuperset(link)}
+
+
+def _twin_valves(file: InpFile, names: Iterable[str]) -> dict[str, str]:
+    """Throttle valves that differ only in their ids and ends, each with the first of its sort.
+
+    A utility's model may have thousands, for its stop valves.
+    """
+    firsts: dict[tuple[Any, ...], str] = {}
+    twins = {}
+    for name in names:
+        if (link := file.elements.links[name])["type"] == "tcv":
+            sort = tuple((link | _NO_PLACE).items())
+            if (first := firsts.setdefault(sort, name)) != name:
+                twins[name] = first
+    return twins
+
+
+def _singled_out_links(file: InpFile) -> set[str]:
     """With the pipes at each end of each column's range: if they are valid, so are the rest."""
     links, pipes = file.elements.links, file.elements.pipes
-    others = {
-        name
-        for name, link in links.items()
-        if name not in pipes or not link.keys() <= _PLAIN_PIPE_KEYS or link["from"] == link["to"]
-    }
+    others = {name for name, link in links.items() if link["from"] == link["to"]}
     others.update(control["link"] for control in file.operation.controls)
     for column in zip(*pipes.values(), strict=True):
         others.update(_extremes(pipes, column))
@@ -82,14 +107,14 @@ def _other_nodes(file: InpFile, links: set[str]) -> set[str]:
 
 def _extremes(names: Iterable[str], values: Iterable[float]) -> list[str]:
     """Those with the smallest and the largest size, zero apart."""
-    listed, sizes = list(names), np.abs(np.array(list(values)))
+    listed, sizes = list(names), np.abs(np.fromiter(values, float))
     if not listed:
         return []
     return [listed[np.where(sizes, sizes, np.inf).argmin()], listed[sizes.argmax()]]
 
 
 def _odd_ids(names: Collection[str]) -> set[str]:
-    by_length = {min(names, key=len), max(names, key=len)}
+    by_length = {max(names, key=len), *([""] if "" in names else [])}
     if "".join(names).isprintable():
         return by_length
     return by_length | {name for name in names if not name.isprintable()}
@@ -99,7 +124,8 @@ def _in_si(shown: Floats, spelling: str, digits: int = 12) -> list[float]:
     """As each would be read back from its text, which has so many digits."""
     unit = find_unit(spelling, ("length", "volume_flow"))
     assert unit is not None, spelling
-    return list(tidy_each(tidy_each(shown, digits) * unit.scale).tolist())
+    values: list[float] = tidy_each(tidy_each(shown, digits) * unit.scale).tolist()
+    return values
 
 
 def _junction_rows(file: InpFile) -> dict[str, Any]:
@@ -116,7 +142,8 @@ def _junction_rows(file: InpFile) -> dict[str, Any]:
 
 def _pipe_rows(file: InpFile) -> dict[str, Any]:
     pipes, links, options = file.elements.pipes, file.elements.links, file.options
-    lengths, diameters, roughnesses = np.array(list(pipes.values())).reshape(-1, 3).T
+    numbers = np.fromiter(chain.from_iterable(pipes.values()), float)
+    lengths, diameters, roughnesses = numbers.reshape(-1, 3).T
     if options.head_loss != "D-W":
         walls = roughnesses.tolist()
     else:

@@ -1,5 +1,6 @@
 """The nodes and links of an EPANET file, as rows of native input at time zero."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,11 @@ class Elements:
             sections.raise_problems()
         flows = ((name, one * options.demand_multiplier) for name, one in self.demands.items())
         self.demands = {name: flow for name, flow in flows if abs(flow) > 1e-14}
+
+    @cached_property
+    def pumps_and_valves(self) -> list[Json]:
+        """They are read after the pipes."""
+        return list(self.links.values())[len(self.pipes) :]
 
     def typed_node(self, node: Json) -> Json:
         name, typed = node["id"], {"id": node["id"]}
@@ -214,7 +220,7 @@ class Elements:
         columns = [number_column(rows, index) for index in (3, 4, 5)]
         if not all(column and min(column) > 0 for column in columns):
             return False
-        names, starts, ends, *_ = zip(*(row.tokens for row in rows), strict=False)
+        names, starts, ends = ([row.tokens[index] for row in rows] for index in range(3))
         if len(set(names)) < len(names) or not self.nodes.keys() >= {*starts, *ends}:
             return False
         tails = [tuple(row.tokens[6:]) for row in rows]

@@ -9,7 +9,7 @@ from calcs.network.inp.operation import Operation
 
 def older_epanet_notes(elements: Elements, operation: Operation) -> list[str]:
     options, rows = elements.options, elements.sections.rows
-    links = elements.links.values()
+    links = elements.pumps_and_valves
     types = {link["type"] for link in links}
     has_pressures = (
         types & {"prv", "psv", "pbv"} or operation.controls or options.pressure_dependent

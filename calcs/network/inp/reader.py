@@ -1,6 +1,7 @@
 """Reads an EPANET file into native input, as EPANET 2.3 sees it at time zero."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from calcs.errors import InputError, Problem
@@ -38,6 +39,8 @@ class InpFile:
         self.title = " ".join(titles[0].tokens)[:200] if titles else ""
         unplaced = _place_nodes(sections, self.elements)
         self.notes = _notes(sections, self.elements, self.operation, unplaced)
+        # They are most of its memory, which what follows can use again.
+        sections.rows.clear()
 
     def as_input(self, nodes: Iterable[Json], links: Iterable[Json]) -> Json:
         """Native input with these of its elements."""
@@ -102,11 +105,11 @@ def _notes(
     options, rows = elements.options, sections.rows
     rules = sum(bool(row.keyword(0, "RULE")) for row in rows["RULES"])
     quality = options.has_quality or rows["QUALITY"] or rows["SOURCES"]
-    powered = any("power" in link for link in elements.links.values())
-    has_foreign_ids = not all(map(str.isascii, (*elements.nodes, *elements.links)))
+    powered = any("power" in link for link in elements.pumps_and_valves)
+    ids = chain(elements.nodes, elements.links)
     notes = [
         (
-            sections.guessed_encoding and has_foreign_ids,
+            sections.guessed_encoding and not all(map(str.isascii, ids)),
             f"The file is not in UTF-8, so its encoding was guessed: {sections.guessed_encoding}. "
             "If the ids look wrong, save it as UTF-8.",
         ),

@@ -99,13 +99,15 @@ def number_column(rows: Sequence[Row], index: int) -> list[float] | None:
     """That token of every row, as `as_number` reads it; None if any row has no such number."""
     try:
         tokens = [row.tokens[index] for row in rows]
-        values = np.array(list(map(float, tokens)))
+        values = list(map(float, tokens))
     except (IndexError, ValueError):
         return None
-    sizes = np.abs(values)
+    sizes = np.abs(np.fromiter(values, float, len(values)))
     if not (sizes <= 1e20).all() or "_" in "".join(tokens):
         return None
-    return list(np.where(sizes > 1e-14, values, 0.0).tolist())
+    for at in np.flatnonzero(sizes <= 1e-14).tolist():
+        values[at] = 0.0
+    return values
 
 
 class Sections:

@@ -56,3 +56,24 @@ def test_seeded_models_whole_and_with_one_odd_token(by_rows):
         assert outcome(by_columns, data) == expected, seed
         refused += isinstance(expected, list)
     assert 30 < refused < 120
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "V4 D E 100 TCV 2 0.1",
+        "V4 D E 80 TCV 2 0.1",
+        "V4 D E 100 TCV 2 0.1\n[STATUS]\nV4 Closed",
+        "V4 D E 100 TCV 2 0.1\n[CONTROLS]\nLINK V4 CLOSED IF NODE E BELOW 1",
+        "V4 D D 100 TCV 2 0.1",
+        f"{'V' * 101} D E 100 TCV 2 0.1",
+    ],
+)
+def test_throttle_valves_of_one_sort(last, by_rows):
+    data = (
+        "[JUNCTIONS]\nA 0\nB 1\nC 2\nD 3\nE 4 5\n[RESERVOIRS]\nR 50\n"
+        "[PIPES]\nP R A 10 100 120\n[OPTIONS]\nUnits LPS\n[VALVES]\n"
+        f"V1 A B 100 TCV 2 0.1\nV2 B C 100 TCV 2 0.1\nV3 C D 100 TCV 2 0.1\n{last}\n"
+    ).encode()
+    assert [link["from"] for link in by_rows(data.partition(last.encode())[0]).links] == [*"RABC"]
+    assert outcome(by_columns, data) == outcome(by_rows, data)
