@@ -1,6 +1,6 @@
 """`pipesizer network FILE --json` beside EPANET opening, solving and reading out, in CPU time.
 
-The command's start-up, which is its time on a grid of four pipes, is taken off.
+Each run is in a new process, which first solves a grid of four pipes to get its start-up over with.
 """
 
 import os
@@ -9,24 +9,27 @@ import sys
 import tempfile
 from pathlib import Path
 
-import psutil
-
 from benchmarks.figures import spread
 from benchmarks.looped_grid import looped_grid
 from benchmarks.network_peer import epanet_file_seconds
 
 _MODELS = ("BWSN2", "Vitens_benchmark")
 _RUNS = 7
-_CHILDRENS_TIMES = ("children_user", "children_system")
+_TIMED_COMMAND = """
+import sys, time
+from pipesizer.cli.network import command
+
+for path in sys.argv[1:]:
+    started = time.process_time()
+    command.main([path, "--json"], standalone_mode=False)
+print(time.process_time() - started, file=sys.stderr)
+"""
 
 
-def _command_seconds(path: Path) -> float:
-    command = [sys.executable, "-m", "pipesizer", "network", str(path), "--json"]
-    before = psutil.Process().cpu_times()
-    subprocess.run(command, capture_output=True, check=True)
-    after = psutil.Process().cpu_times()
-    user, system = (getattr(after, key) - getattr(before, key) for key in _CHILDRENS_TIMES)
-    return float(user + system)
+def _command_seconds(path: Path, small: Path) -> float:
+    script = [sys.executable, "-c", _TIMED_COMMAND, str(small), str(path)]
+    done = subprocess.run(script, capture_output=True, check=True)
+    return float(done.stderr.splitlines()[-1])
 
 
 def main() -> None:
@@ -41,7 +44,7 @@ def main() -> None:
             path = Path(folder, "networks", f"{name}.inp")
             ours, theirs = [], []
             for _ in range(_RUNS):
-                ours.append(_command_seconds(path) - _command_seconds(small))
+                ours.append(_command_seconds(path, small))
                 theirs.append(epanet_file_seconds(path))
             ratios = [own / peer for own, peer in zip(ours, theirs, strict=True)]
             print(f"{name}: {spread(ours)} s, and EPANET {spread(theirs)} s")
