@@ -15,6 +15,7 @@ from pipesizer.bulk import batches, in_batches
 from pipesizer.changes.deleted import CUSTOM, split_snapshot
 from pipesizer.changes.in_parts import LineWork, change_lines
 from pipesizer.changes.lines import LineEdit
+from pipesizer.changes.scope import holds_up_others
 from pipesizer.changes.spans import LINE_ACTIONS, Span, one_change
 from pipesizer.changes.streams import StreamsAhead, foresee_streams, save_streams
 from pipesizer.changes.text import LONGEST_TEXT
@@ -113,6 +114,8 @@ def undo_size(project: Project, span: Span) -> int:
 
 def foresee_undo(actor: Actor, project: Project, span: Span) -> StreamsAhead | None:
     """The slow part of undoing a change to streams. Call it with no lock held."""
+    if not holds_up_others():
+        return None
     streams = plan_streams_undo(project, span.events(project, STREAM_ACTIONS), span.last)
     if not (streams.edits or streams.delete):
         return None
@@ -130,7 +133,10 @@ def undo(
     job_id: int | None = None,
     ahead: StreamsAhead | None = None,
 ) -> dict[str, Any]:
-    """All that can be undone, or with `whole` all or nothing. Returns the job's result."""
+    """All that can be undone, or with `whole` all or nothing. Returns the job's result.
+
+    A caller that holds the lock already can bring `ahead` from `foresee_undo`.
+    """
     first = span.events(project).first()
     why = reason or (first.content["reason"] if first else "")
     reason = f"{_undo_of(span)} {why}".strip()[:LONGEST_TEXT]
@@ -148,6 +154,7 @@ def undo(
     if size := undo_size(project, span):
         written, _, report = change_lines(actor, project, work, reason, size, job_id)
         return report | written.as_json()
+    ahead = ahead or foresee_undo(actor, project, span)
     with one_change(actor, project) as written:
         report = change_lines(actor, project, work, reason, size).outcome
         if streams.edits or streams.delete:

@@ -65,10 +65,19 @@ def inherit_again(
     lines: QuerySet[Line], subjects: Subjects
 ) -> Iterator[list[tuple[Line, Inheritance]]]:
     """Batches of those that now take something else, with what they took. Nothing is written."""
-    for batch in in_batches(lines):
-        moved = [one for one in batch if subjects.inherit(one.fields).as_json() != one.inherited]
-        before = [line.inheritance for line in moved]
-        yield [(derive(line, subjects), was) for line, was in zip(moved, before, strict=True)]
+    for batch in in_batches(lines.defer("notes")):
+        moved = []
+        for line in batch:
+            took, takes = line.inheritance, subjects.inherit(line.fields)
+            if takes == took:
+                continue
+            if takes.values == took.values:
+                # Most lines of a revised balance only take a new label, or other cells.
+                line.inherited, line.stream_name = takes.as_json(), takes.stream or None
+            else:
+                derive(line, subjects)
+            moved.append((line, took))
+        yield moved
 
 
 def refresh_inherited(project: Project) -> None:
