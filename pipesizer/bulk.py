@@ -169,7 +169,7 @@ def _update_from_json(
 ) -> None:
     table = model._meta.db_table
     rows = [
-        {"id": one.pk} | {field.column: getattr(one, field.attname) for field in fields}
+        {"id": one.pk} | {field.attname: getattr(one, field.attname) for field in fields}
         for one in instances
     ]
     settings = ", ".join(f"{column} = given.{column}" for column in map(_column, fields))
