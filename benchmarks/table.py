@@ -1,13 +1,22 @@
-"""Pages of a project with 30,000 sized lines. The peer is the same page with 300 lines."""
+"""Pages of a project with 30,000 sized lines. The peer is the same page with 1,800 lines."""
 
 import re
 import statistics
 import time
+from collections.abc import Callable
+from functools import partial
 from urllib.parse import urlencode
 
 import requests
 
-from benchmarks.installation import PROJECT, installation, random_rows, warm_up
+from benchmarks.installation import (
+    PROJECT,
+    WARM_LINES,
+    Installation,
+    installation,
+    random_rows,
+    warm_up,
+)
 from tests.deployment.api import PASSWORD, USER
 
 _LINES = 30_000
@@ -37,9 +46,12 @@ def _signed_in(address: str) -> requests.Session:
     return session
 
 
-def _milliseconds(session: requests.Session, address: str) -> float:
+def _milliseconds(
+    session: requests.Session, address: str, before: Callable[[], object] = lambda: None
+) -> float:
     times = []
     for _ in range(9):
+        before()
         start = time.perf_counter()
         assert session.get(address, allow_redirects=False).status_code == 200
         times.append(time.perf_counter() - start)
@@ -54,6 +66,11 @@ def _last_rows(session: requests.Session, project: str) -> str:
     return f"{project}lines/grid/?{query}"
 
 
+def _edit_a_line(server: Installation, code: str) -> None:
+    (line,) = server.api.call("GET", f"projects/{code}/lines/?page_size=1")["results"]
+    server.api.call("PATCH", f"lines/{line['id']}/", {"remarks": str(line["version"])})
+
+
 def main() -> None:
     with installation() as server:
         warm_up(server)
@@ -61,13 +78,18 @@ def main() -> None:
         server.run_job("line-sizing")
         address = server.api.address
         session = _signed_in(address)
-        print(f"{'Median, ms (table target 300)':30}{_LINES:>8,}{'300':>8}")
+        print(f"{'Median, ms (table target 300)':30}{_LINES:>8,}{WARM_LINES:>8,}")
         projects = [f"{address}/projects/{code}/" for code in (PROJECT, "WARM")]
         asked = {"a window of 100 rows": [_last_rows(session, one) for one in projects]}
         asked |= {name: [one + page for one in projects] for name, page in _PAGES.items()}
         for name, addresses in asked.items():
             many, few = (_milliseconds(session, one) for one in addresses)
             print(f"{name:30}{many:8.0f}{few:8.0f}")
+        many, few = (
+            _milliseconds(session, one, partial(_edit_a_line, server, code))
+            for one, code in zip(projects, (PROJECT, "WARM"), strict=True)
+        )
+        print(f"{'front page after an edit':30}{many:8.0f}{few:8.0f}")
 
 
 if __name__ == "__main__":
