@@ -192,7 +192,9 @@ export class Diagram {
     const [[left, right], [low, high]] = [this.nodes.x, this.nodes.y].map((axis) =>
       [Math.min, Math.max].map((pick) => axis.reduce((a, b) => pick(a, b), axis[0] ?? 0)));
     this.centre = [(left + right) / 2, (low + high) / 2];
-    const scale = Math.min((this.width - 2.6 * MARGIN) / (right - left), (this.height - 2 * MARGIN) / (high - low), this.scaleLimits().fitted);
+    const byWidth = (this.width - 2.6 * MARGIN) / (right - left);
+    const byHeight = (this.height - 2 * MARGIN) / (high - low);
+    const scale = Math.min(byWidth, byHeight, this.scaleLimits().fitted);
     this.scale = this.fitScale = Number.isFinite(scale) ? scale : 1;
     this.redraw();
   }
@@ -204,7 +206,8 @@ export class Diagram {
 
   zoom(factor, x = this.width / 2, y = this.height / 2) {
     this.pan(this.width / 2 - x, this.height / 2 - y);
-    this.scale = Math.min(Math.max(this.scale * factor, this.fitScale / 3), Math.max(this.scaleLimits().largest, this.fitScale));
+    const largest = Math.max(this.scaleLimits().largest, this.fitScale);
+    this.scale = Math.min(Math.max(this.scale * factor, this.fitScale / 3), largest);
     this.pan(x - this.width / 2, y - this.height / 2);
   }
 
@@ -300,7 +303,8 @@ export class Diagram {
     this.linksInView = [];
     from.forEach((a, link) => {
       const b = to[link];
-      const inside = Math.max(x[a], x[b]) > 0 && Math.min(x[a], x[b]) < width && Math.max(y[a], y[b]) > 0 && Math.min(y[a], y[b]) < height;
+      const inside = Math.max(x[a], x[b]) > 0 && Math.min(x[a], x[b]) < width
+        && Math.max(y[a], y[b]) > 0 && Math.min(y[a], y[b]) < height;
       if (inside) this.linksInView.push(link);
     });
   }
@@ -420,7 +424,9 @@ export class Diagram {
     const cells = (left, top, wide, tall) => {
       const keys = [];
       for (let row = Math.floor(top / LABEL_CELL); row * LABEL_CELL < top + tall; row++) {
-        for (let column = Math.floor(left / LABEL_CELL); column * LABEL_CELL < left + wide; column++) keys.push(row * 4096 + column);
+        for (let column = Math.floor(left / LABEL_CELL); column * LABEL_CELL < left + wide; column++) {
+          keys.push(row * 4096 + column);
+        }
       }
       return keys;
     };
@@ -428,7 +434,8 @@ export class Diagram {
       const lines = [ids && id, values && format(value)].filter(Boolean).map((line) => line.slice(0, 40));
       const wide = Math.max(0, ...lines.map((line) => pen.measureText(line).width)), tall = 12 * lines.length;
       for (const [across, down] of lines.length ? places : []) {
-        const left = x + across * (clear + (down ? 7 : 12)) + ((across - 1) * wide) / 2, top = y + down * (clear + (across ? 6 : 11)) + ((down - 1) * tall) / 2;
+        const left = x + across * (clear + (down ? 7 : 12)) + ((across - 1) * wide) / 2;
+        const top = y + down * (clear + (across ? 6 : 11)) + ((down - 1) * tall) / 2;
         const wanted = cells(left, top, wide, tall);
         if (left < 0 || left + wide > this.width || wanted.some((key) => taken.has(key))) continue;
         wanted.forEach((key) => taken.add(key));

@@ -51,7 +51,9 @@ class Drawing extends Diagram {
     const picture = this.picture(), item = this.sketch.get(this.key), choice = this.find("[data-layer]");
     const kind = item && isNode(item) ? "node" : "link";
     this.chosen = item && { kind, at: this.drawn[kind].indexOf(item) };
-    if (picture.layers.length && picture.layers.length !== choice.length) choice.replaceChildren(...picture.layers.map(({ name }) => new Option(name)));
+    if (picture.layers.length && picture.layers.length !== choice.length) {
+      choice.replaceChildren(...picture.layers.map(({ name }) => new Option(name)));
+    }
     choice.parentElement.hidden = !picture.layers.length;
     this.show(picture);
     this.describe(this.chosen);
@@ -129,7 +131,10 @@ class Drawing extends Diagram {
   placeAt({ offsetX, offsetY, altKey }) {
     const step = altKey || this.step * this.scale > 60 ? this.step / 20 : this.step;
     const snapped = (value) => Number((Math.round(value / step) * step).toPrecision(12));
-    return { x: snapped(this.centre[0] + (offsetX - this.width / 2) / this.scale), y: snapped(this.centre[1] - (offsetY - this.height / 2) / this.scale) };
+    return {
+      x: snapped(this.centre[0] + (offsetX - this.width / 2) / this.scale),
+      y: snapped(this.centre[1] - (offsetY - this.height / 2) / this.scale),
+    };
   }
 
   nodeAt(event) {
@@ -179,7 +184,8 @@ class Drawing extends Diagram {
   }
 
   addNodeBeside() {
-    const { sketch, step } = this, beside = [this.key, this.start].map((key) => sketch.get(key)).find((item) => item && isNode(item));
+    const { sketch, step } = this;
+    const beside = [this.key, this.start].map((key) => sketch.get(key)).find((item) => item && isNode(item));
     const place = beside ? { x: beside.x, y: beside.y } : this.placeAt({ offsetX: this.width / 3, offsetY: this.height / 2 });
     while (sketch.all(isNode).some(({ x, y }) => Math.hypot(x - place.x, y - place.y) < 2 * step)) place.x += 6 * step;
     this.reach(this.addNode(place), true);
@@ -225,7 +231,11 @@ class Drawing extends Diagram {
       ...(node && { ArrowLeft: nudge(-1, 0), ArrowRight: nudge(1, 0), ArrowUp: nudge(0, 1), ArrowDown: nudge(0, -1) }),
       PageDown: next(1), PageUp: next(-1), n: () => this.addNodeBeside(), N: () => this.addNodeBeside(),
       Delete: () => this.deleteChosen(), Backspace: () => this.deleteChosen(),
-      Enter: () => (this.tool === "node" ? this.addNodeBeside() : this.isJoining() && node ? this.reach(node.key) : this.panel.focus()),
+      Enter: () => {
+        if (this.tool === "node") this.addNodeBeside();
+        else if (this.isJoining() && node) this.reach(node.key);
+        else this.panel.focus();
+      },
       Escape: () => {
         if (this.start !== null) this.start = null;
         else if (this.tool !== "select") this.useTool("select");

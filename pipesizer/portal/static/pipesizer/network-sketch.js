@@ -106,7 +106,9 @@ export class Sketch {
     const [edits, keys] = [[], []];
     for (const item of this.items.values()) {
       const typed = item.remove ? {} : this.changedCells(item);
-      if (item.remove ? !item.was : item.was && !Object.keys(typed).length) continue;
+      const isNew = !item.was;
+      const isSent = item.remove ? !isNew : isNew || Object.keys(typed).length > 0;
+      if (!isSent) continue;
       edits.push({ type: item.type, was: item.was, typed, remove: Boolean(item.remove) });
       keys.push(item.key);
     }
@@ -117,7 +119,11 @@ export class Sketch {
   // Puts what was changed here on the row as someone else left it.
   catchUp(key, now) {
     const item = this.items.get(key), mine = this.changedCells(item);
-    if (!now.was) return this.change(key, { was: "", shown: {}, placed: false, typed: { ...(item.type === item.storedType && item.shown), ...item.typed } });
+    if (!now.was) {
+      // They deleted it, so it is added again with all that it had.
+      const kept = item.type === item.storedType ? item.shown : {};
+      return this.change(key, { was: "", shown: {}, placed: false, typed: { ...kept, ...item.typed } });
+    }
     const values = { was: now.was, shown: { ...now.shown }, typed: mine, storedType: now.type };
     if (item.type === item.storedType) values.type = now.type;
     for (const end of isNode(item) ? [] : ["from", "to"].filter((one) => !(one in mine))) {
