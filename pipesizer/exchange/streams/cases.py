@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from calcs.errors import InputError
 from calcs.model import unknown_name
 from calcs.sizing.cases import CASE_FIELDS, MOST_CASES, NORMAL, write_cases
+from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.inheritance import case_key
 from pipesizer.exchange.linelist.case_headings import is_normal
 from pipesizer.exchange.linelist.findings import Answer, Question, some
@@ -173,6 +174,7 @@ def join_cases(by_case: dict[str, Stream], names: list[str], found: Balance) -> 
         if one is not stream:
             stream.sources |= {case_key(titles[name], key): at for key, at in one.sources.items()}
             stream.faults += one.faults
+            _note_what_no_case_has(one, stream)
             stream.doubts += one.doubts
             if one.notes:
                 earlier = [stream.notes["cases"]] if "cases" in stream.notes else []
@@ -189,3 +191,11 @@ def join_cases(by_case: dict[str, Stream], names: list[str], found: Balance) -> 
         except InputError as error:
             stream.reject(f"is stream {stream.tag}, where {error.problems[0].message}")
     return stream
+
+
+def _note_what_no_case_has(case: Stream, stream: Stream) -> None:
+    """Such as a maximum flow, of which a line has only one."""
+    for name, text in case.fields.items():
+        is_of_the_line = name not in CASE_FIELDS and LINE_FIELDS[name].sizing
+        if is_of_the_line and LINE_FIELDS[name].measure and text != stream.fields.get(name):
+            case.note(name, f"{text} is not used, as only the normal case can give it")

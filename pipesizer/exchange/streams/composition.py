@@ -56,16 +56,14 @@ class Composition:
 
 def compositions(figures: Figures, section: str = OVERALL) -> list[Composition]:
     """Each that the table gives whole: those by mole first, and fractions before flows."""
-    renamed = {label_key(name): to for name, to in figures.given.fluids.items()}
     groups: dict[tuple[bool, bool], dict[str, Figure]] = {}
     for figure in figures.every("component", section):
         label = figure.label
         # With no basis stated, it is by mole, as a simulator's is.
         if label.basis != "volume":
-            name = renamed.get(label_key(label.component), label.component)
-            groups.setdefault((label.basis == "mass", bool(label.unit)), {}).setdefault(
-                name, figure
-            )
+            name = figures.fluids.get(label_key(label.component), label.component)
+            group = groups.setdefault((label.basis == "mass", bool(label.unit)), {})
+            group.setdefault(name, figure)
     found = []
     for (is_by_mass, is_flow), amounts in sorted(groups.items()):
         whole = total(list(amounts.values()))

@@ -15,7 +15,7 @@ from pipesizer.exchange.streams.blocks import NUMERIC, label_key
 from pipesizer.exchange.streams.checks import check_figures, disagree
 from pipesizer.exchange.streams.composition import Composition, compositions
 from pipesizer.exchange.streams.figures import Figure, Figures
-from pipesizer.exchange.streams.phases import Phases, product
+from pipesizer.exchange.streams.phases import Phases, product, total
 from pipesizer.exchange.streams.words import FLUIDS, LIQUIDS, OVERALL
 
 # A share by mass beyond these is one phase.
@@ -24,6 +24,7 @@ _LEAST_SOLIDS = 0.01
 _SECTION_OF = {"gas": "vapour", "steam": "vapour", "liquid": "liquid", "slurry": "liquid"}
 # The unit that a figure is written in when it is worked out, and that unit's size.
 _WRITTEN = {"flow": ("kg/h", 1 / HOUR), "density": ("kg/m3", 1.0)}
+_FRACTIONS = ("design_margin", "solids_by_mass", "solids_by_volume")
 _ONLY_BY_MOLE = (
     "the fraction is by mole, and nothing gives that by mass. If it is by mass, label it "
     "'Vapour mass fraction'"
@@ -69,14 +70,30 @@ class FieldWriter:
         for name in sorted(self._figures.quantities() - NUMERIC):
             if name not in LINE_FIELDS or not (found := self._figures.text(name)):
                 continue
-            if not LINE_FIELDS[name].measure:
+            if name in _FRACTIONS:
+                self._put(name, *(self._figures.fraction(name) or found))
+            elif not LINE_FIELDS[name].measure:
                 self._put(name, *found)
+            elif name in ("min_flow", "max_flow"):
+                self._flow_limit(name)
             else:
                 self._set(name, self._get(name, self._figures.sections(name)[0]))
-        renamed = {label_key(name): to for name, to in self._figures.given.fluids.items()}
         typed = self._fields.get("fluid", "")
-        if fluid := renamed.get(label_key(typed)) or english_fluid(typed, ""):
+        if fluid := self._figures.fluids.get(label_key(typed)) or english_fluid(typed, ""):
             self._fields["fluid"] = fluid
+
+    def _flow_limit(self, name: str) -> None:
+        """The whole stream's minimum or maximum, or else the sum of its phases'."""
+        found = {at: one for at in self._figures.sections(name) if (one := self._get(name, at))}
+        flows = [found[OVERALL]] if OVERALL in found else list(found.values())
+        if len(flows) == 1:
+            self._set(name, flows[0])
+        elif flows and all(one.dimension == "mass_flow" for one in flows):
+            self._set(name, total(flows))
+            self._stream.note(name, "it is the sum of the phases', at the normal vapour fraction")
+        elif flows:
+            self._stream.sources[name] = total(flows).source
+            self._stream.note(name, "the phases' flows cannot be added; give each by mass")
 
     def _words_for_figures(self) -> None:
         """HOLD, NNF or ATM stands in a line's field as it does in the cell."""
@@ -200,14 +217,25 @@ class FieldWriter:
         flow = self._overall_flow(phase, is_liquid)
         if flow is None and mass is not None:
             flow = mass
-            if unknown := self._figures.unknown_flows():
+            if unknown := self._figures.unknown_flows() + self._open_phases():
                 self._set("flow", flow)
                 self._stream.note("flow", f"it is that of the phases, without {some(unknown, 3)}")
-        flow = flow or self._flow_of_components(phase) or self._stand_in_flow(phase, is_liquid)
+        if flow is None:
+            flow = self._flow_of_components(phase)
+            if flow and (unread := self._figures.open_cells("component", OVERALL)):
+                self._set("flow", flow)
+                self._stream.note("flow", f"it is their sum, without {some(unread, 3)}")
+        flow = flow or self._stand_in_flow(phase, is_liquid)
         self._set("flow", flow)
         if flow and not flow.value:
             self._fields["flow"] = "0 kg/h"
             self._stream.note("flow", "the stream has no flow")
+
+    def _open_phases(self) -> list[str]:
+        """The cells of phases whose flow is still to come."""
+        sections = [one for one in self._figures.sections("flow") if one != OVERALL]
+        unknown = [one for one in sections if not self._phases.mass_flow(one)]
+        return [cell for one in unknown for cell in self._figures.open_cells("flow", one)]
 
     def _overall_flow(self, phase: str, is_liquid: bool) -> Figure | None:
         mass = self._phases.mass_flow(OVERALL)
@@ -267,12 +295,15 @@ class FieldWriter:
         share, flow = self._phases.share("solid", "mass"), self._phases.mass_flow("solid")
         if share is None and flow and mass and mass.value:
             share = product(flow, over=[mass])
-        by_mole = self._phases.share("solid", "mole")
+        by_mole, by_volume = (self._phases.share("solid", one) for one in ("mole", "volume"))
         if share and share.value >= _LEAST_SOLIDS:
             self._put("solids_by_mass", f"{share.value:.7g}", share.source)
-            self._set("solids_density", self._get("density", "solid"))
+        elif share is None and by_volume and by_volume.value >= _LEAST_SOLIDS:
+            self._put("solids_by_volume", f"{by_volume.value:.7g}", by_volume.source)
         elif share is None and by_mole and by_mole.value >= _LEAST_SOLIDS:
             self._put("phase", "slurry", by_mole.source)
+        if self._fields.keys() & {"solids_by_mass", "solids_by_volume"}:
+            self._set("solids_density", self._get("density", "solid"))
 
     def _composition(self, phase: str) -> None:
         mixes = self._mixes

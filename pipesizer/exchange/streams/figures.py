@@ -12,7 +12,8 @@ from pipesizer.exchange.linelist.decimals import split_cell
 from pipesizer.exchange.linelist.findings import Answer, Column, Question, Topic, sentence
 from pipesizer.exchange.linelist.phases import quantity_of
 from pipesizer.exchange.linelist.spellings import unit_for
-from pipesizer.exchange.linelist.values import read_quantity
+from pipesizer.exchange.linelist.values import read_fraction, read_margin, read_quantity
+from pipesizer.exchange.streams.blocks import label_key
 from pipesizer.exchange.streams.entries import Entry
 from pipesizer.exchange.streams.findings import Balance, Stream
 from pipesizer.exchange.streams.labels import UNITS_OF, Label
@@ -23,6 +24,7 @@ from pipesizer.exchange.tables.grid import Cell, cell_text
 
 # HYSYS writes this number for a value that it has not worked out.
 _EMPTY = re.compile(r"-32767([.,]0*)?")
+_TRACE = re.compile(r"(?i)traces?\b|tr\.?$|<")
 _MAY_BE_ZERO = {"flow", "standard_volume", "liquid_volume", "share", "component"}
 _MAY_BE_ZERO |= {"temperature", "pressure"}
 # One figure in two units may have been converted with a rounded factor.
@@ -53,6 +55,8 @@ class Figures:
         self, parts: list[Part], stream: Stream, given: BalanceMapping, found: Balance
     ) -> None:
         self._parts, self.stream, self.given, self._found = parts, stream, given, found
+        # The mapping's names for fluids and components, by `label_key`.
+        self.fluids = {label_key(name): to for name, to in given.fluids.items()}
         self._keys = {key for part in parts for key in part.index}
         sections = {section for _, section in self._keys}
         # Beside an aqueous phase, HYSYS calls the other liquid just "liquid".
@@ -110,6 +114,29 @@ class Figures:
                 entry.is_used = True
                 return cell_text(cell), self._source(part, entry)
         return None
+
+    def fraction(self, name: str) -> tuple[str, str] | None:
+        """A margin or a share of solids as a line has it, with the per cent sign of its label."""
+        for section in self.sections(name):
+            for part, entry, cell in self._cells(name, section):
+                entry.is_used = True
+                read = read_margin if name == "design_margin" else read_fraction
+                value = read(cell, Column(entry.row, entry.text, None, name))
+                self.stream.sources[name] = self._source(part, entry)
+                if value.note:
+                    self.stream.note(name, value.note)
+                return value.text, self._source(part, entry)
+        return None
+
+    def open_cells(self, quantity: str, section: str) -> list[str]:
+        """Those that stand for an amount but give none, such as TBA, or a component's range."""
+        read = {figure.source for figure in self.every(quantity, section)}
+        return [
+            f"'{cell_text(cell)[:40]}' in {source}"
+            for part, entry, cell in self._cells(quantity, section)
+            if (source := self._source(part, entry)) not in read
+            and _is_open(cell_text(cell), quantity)
+        ]
 
     def unknown_flows(self) -> list[str]:
         """Rows in a unit of flow that are not understood, and that hold something."""
@@ -233,6 +260,13 @@ class Figures:
             return "column"
         text = f"{digits} {unit}" if label.quantity == "molar_mass" else digits
         return Figure(float(digits) * scale, _last_place(digits) * scale, source, text, "", label)
+
+
+def _is_open(text: str, quantity: str) -> bool:
+    if meaning := placeholder(text):
+        return meaning != "no-flow"
+    # Any other cell that cannot be read is asked about.
+    return quantity == "component" and not _TRACE.match(text)
 
 
 def _scale(quantity: str, unit: str) -> float | None:

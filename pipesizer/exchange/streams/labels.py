@@ -244,6 +244,8 @@ def _listed(names: tuple[str, ...], unit: str) -> Label | None:
         basis = {"by mole": "mole", "by volume": "volume"}.get(meaning.unit, "mass")
         section = "liquid" if meaning.unit == OF_THE_LIQUID else "vapour"
         return Label("share", section, "%" if "%" in "".join(names) + unit else "", basis=basis)
+    if meaning.field == "solids_density":
+        return Label("density", "solid", meaning.unit)
     if meaning.unit in ("SG", "°API") and meaning.field.endswith("density"):
         return Label("standard_density" if meaning.unit == "°API" else "gravity", unit=meaning.unit)
     if meaning.field == "flow":

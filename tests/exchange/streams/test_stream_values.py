@@ -222,3 +222,40 @@ def test_the_names_may_follow_the_figures():
         "temperature": "30 C",
         "flow": "80 kg/h",
     }
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("Design margin,%,2", {"design_margin": "2 %"}),
+        ("Solids volume fraction,,0.3", {"solids_by_volume": "0.3"}),
+        ("Particle SG,,2.65", {"density": None}),
+        ("Solids mass fraction,,0.3\nParticle SG,,2.65", {"solids_density": "2.65 SG"}),
+        ("Max liquid flow,kg/h,7000\nMax vapour flow,kg/h,5000", {"max_flow": "12000 kg/h"}),
+    ],
+)
+def test_rows_that_a_simulator_does_not_write(rows, expected):
+    stream = one(f"{LIQUID}Mass flow,kg/h,5000\n{rows}\n")
+    assert {name: stream.fields.get(name) for name in expected} == expected
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_warned"),
+    [
+        ("Liquid mass flow,kg/h,100\nVapour mass flow,kg/h,TBA", True),
+        ("Liquid mass flow,kg/h,100\nVapour mass flow,kg/h,NNF", False),
+        ("Mass flows,kg/h,\nWater,kg/h,100\nEthanol,kg/h,TBA", True),
+        ("Mass flows,kg/h,\nWater,kg/h,100\nEthanol,kg/h,9000-9500", True),
+        ("Mass flows,kg/h,\nWater,kg/h,100\nEthanol,kg/h,trace", False),
+    ],
+)
+def test_a_sum_says_which_cell_it_lacks(rows, is_warned):
+    stream = one(f"Temperature,C,30\nDensity,kg/m3,900\nViscosity,cP,1\n{rows}\n")
+    assert stream.fields["flow"] == "100 kg/h"
+    assert ("without '" in said(stream)) == is_warned
+
+
+def test_the_maximum_flow_of_another_case_is_not_dropped_unsaid():
+    table = "Stream,Units,A,A\nCase,,Normal,Winter\nTemperature,C,25,5\nMass flow,kg/h,1000,1100\n"
+    assert "9000 kg/h is not used" in said(streams(f"{table}Max flow,kg/h,1200,9000\n")["A"])
+    assert "not used" not in said(streams(f"{table}Max flow,kg/h,1200,1200\n")["A"])
