@@ -31,9 +31,8 @@ def of_a_case(heading: Heading) -> tuple[str, Meaning] | None:
     for at, part in enumerate(heading):
         if found := _IN_A_HEADING.search(part):
             name = found["own"] or found["name"]
-            rest = f"{part[: found.start()]} {part[found.end() :]}".replace("( )", "").strip(
-                " ,:-_"
-            )
+            rest = f"{part[: found.start()]} {part[found.end() :]}"
+            rest = rest.replace("( )", "").strip(" ,:-_")
         elif (group := _GROUP.fullmatch(part)) and len(heading) > 1:
             name, rest = group[1] or group[2], ""
         else:

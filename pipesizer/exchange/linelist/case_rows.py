@@ -3,7 +3,6 @@
 from calcs.errors import InputError
 from calcs.sizing.cases import CASE_FIELDS, TypedCase, stored_cases, write_cases
 from calcs.sizing.fields import LINE_FIELDS
-from calcs.sizing.identity import plain_tag
 from calcs.sizing.resolve_cases import FLUID_PROPERTIES
 from pipesizer.exchange.linelist.case_headings import is_normal
 from pipesizer.exchange.linelist.findings import LineList, Row
@@ -18,8 +17,7 @@ def join_case_rows(found: LineList) -> None:
     by_tag: dict[str, list[Row]] = {}
     for row in found.rows:
         if row.case_column and row.tag:
-            key = row.tag if row.typed is not None else plain_tag(row.tag)
-            by_tag.setdefault(key, []).append(row)
+            by_tag.setdefault(row.tag_key, []).append(row)
     # Two normal rows are a duplicate line, which is asked about later.
     lines = [rows for rows in by_tag.values() if sum(is_normal(row.case) for row in rows) < 2]
     has_cases = any(len(rows) > 1 or rows[0].typed is not None for rows in lines)

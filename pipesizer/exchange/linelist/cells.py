@@ -5,11 +5,13 @@ from functools import lru_cache
 
 from calcs.catalogue.lookup import name_key
 from calcs.sizing.fields import LINE_FIELDS
+from calcs.units.placeholders import bare_value
 from calcs.units.slopes import written_slope
 from pipesizer.exchange.linelist.body import cell_at
 from pipesizer.exchange.linelist.columns import Layout
 from pipesizer.exchange.linelist.decimals import DecimalMarks, is_plain_number, split_cell
 from pipesizer.exchange.linelist.findings import Column, LineList, sentence
+from pipesizer.exchange.linelist.headings import unit_under
 from pipesizer.exchange.linelist.mapping import RENAMED
 from pipesizer.exchange.linelist.resistances import read_fitting_count
 from pipesizer.exchange.linelist.spellings import unit_for
@@ -31,7 +33,7 @@ _AT_LEAST = re.compile(r"(?i)^(>=?|≥|min\.?) ?(?=\d)")
 _BOUNDS = dict.fromkeys(("max_velocity", "max_gradient", "max_rho_v2"), _AT_MOST)
 _BOUNDS |= {"available_pressure_drop": _AT_MOST}
 _BOUNDS |= dict.fromkeys(("min_velocity", "outlet_pressure"), _AT_LEAST)
-# In these, a plain number is just that.
+# In these, a plain number needs only its unit. A slope may be a ratio.
 _QUANTITIES = {name for name, one in LINE_FIELDS.items() if one.measure} - {"slope"}
 
 
@@ -43,15 +45,19 @@ class CellReader:
     ) -> None:
         self._layout, self._marks, self._names, self._found = layout, marks, names, found
         self._value = lru_cache(maxsize=20_000, typed=True)(self._read_cell)
+        self._value_beside_unit = lru_cache(maxsize=20_000, typed=True)(self._read_beside_unit)
 
     def is_renamed(self, name: str) -> bool:
         return name in RENAMED and bool(self._names[name])
 
     def read(self, cells: list[Cell], column: Column) -> Value:
-        unit = column.unit
-        if column.unit_column is not None:
-            unit = unit_for(column.use, cell_text(cell_at(cells, column.unit_column))) or ""
-        return self._value(cell_at(cells, column.index), column, unit)
+        if column.unit_column is None:
+            return self._value(cell_at(cells, column.index), column, column.unit)
+        unit = unit_for(column.use, cell_text(cell_at(cells, column.unit_column))) or ""
+        return self._value_beside_unit(cell_at(cells, column.index), column, unit)
+
+    def _read_beside_unit(self, cell: Cell, column: Column, unit: str) -> Value:
+        return _as_headed(self._read_cell(cell, column, unit), column)
 
     def _read_cell(self, cell: Cell, column: Column, unit: str) -> Value:
         name = column.use
@@ -76,8 +82,10 @@ class CellReader:
             return Value(cell_text(cell))
         if LINE_FIELDS[name].measure:
             value = read_quantity(cell, column, unit, self._marks)
-            self._tell_of_thousands(cell, column, value)
-            return value
+            number = split_cell(cell) if isinstance(cell, str) and not value.doubt else None
+            if number and number.is_ambiguous:
+                self._tell_of_thousands(cell, column, value)
+            return _as_headed(value, column) if number and number.rest else value
         if name in ("current_size", "adopted_size"):
             return read_size(cell, unit)
         if name in ("vapour_fraction", "solids_by_volume", "solids_by_mass", "stream_share"):
@@ -97,8 +105,7 @@ class CellReader:
         return english or text
 
     def _tell_of_thousands(self, cell: Cell, column: Column, value: Value) -> None:
-        number = split_cell(cell) if isinstance(cell, str) and not value.doubt else None
-        if number and number.is_ambiguous and "." not in value.text.partition(" ")[0]:
+        if "." not in value.text.partition(" ")[0]:
             mark = "comma" if "," in str(cell) else "point"
             self._found.tell(
                 f"In {column}, a {mark} before three digits is read as a thousands mark."
@@ -118,3 +125,15 @@ class CellReader:
         for column in self._layout.columns:
             if column.use.endswith("flow") and re.search(r"(?i)fad|anr|free|icfm", column.unit):
                 tell(sentence(f"{column} is free air, read as a volume at 1 bara and 20 °C"))
+
+
+def _as_headed(value: Value, column: Column) -> Value:
+    """A value whose unit comes from its row is still absolute, or free air, if its heading is."""
+    number = None if value.doubt else split_cell(bare_value(column.use, value.text))
+    if not number or not number.rest:
+        return value
+    if unit := unit_under(column.header, column.use, number.rest):
+        text = value.text.replace(number.rest, unit, 1)
+        return Value(text, value.note.replace(f"as {value.text}", f"as {text}"))
+    why = f"{value.text} is read as an actual volume; if it is a standard one, put that in its unit"
+    return value._replace(note=why)

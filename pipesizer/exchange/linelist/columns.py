@@ -1,5 +1,6 @@
 """Deciding what each column is used for, from its heading and the mapping."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -22,7 +23,7 @@ from pipesizer.exchange.linelist.sample import Sample
 from pipesizer.exchange.linelist.spellings import dimension_of, unit_for
 from pipesizer.exchange.linelist.translate import english_cell, language_of
 from pipesizer.exchange.linelist.unused import Suspect, find_suspects
-from pipesizer.exchange.linelist.vocabulary import words_of
+from pipesizer.exchange.linelist.vocabulary import word_set, words_of
 from pipesizer.exchange.tables.grid import column_letter
 
 RESULT_PREFIX, CUSTOM_PREFIX = "Result: ", "Custom: "
@@ -30,6 +31,8 @@ RESULT_PREFIX, CUSTOM_PREFIX = "Result: ", "Custom: "
 LACKS_HEADER, LISTED_PREFIX = "What it lacks", "As listed: "
 UNIT = "unit"
 _LONGEST_HEADER = 200
+_SCALE = re.compile(r"(?i)000|10 ?[\^³⁶]|\de\+?\d")
+_SCALE_WORDS = word_set("thousand thousands million millions")
 # Beside a Case column, these can only be each case's running hours.
 _HOURS = ("hours", "hrs", "hours (h)", "hours [h]")
 
@@ -159,7 +162,11 @@ def _find_unit_columns(columns: list[Column], headings: tuple[Heading, ...]) -> 
         words = words_of(" ".join(headings[column.index])[:_LONGEST_HEADER])
         is_quantity = before.use in LINE_FIELDS and LINE_FIELDS[before.use].measure
         is_for_it = "unit" in words and words - {"unit"} <= words_of(before.header)
-        if is_quantity and is_for_it and not before.unit and column.source == "header":
+        # The unit of "Flow (x1000)" must be asked about.
+        strange = before.detected.strange_unit if before.detected else ""
+        is_scaled = _SCALE.search(strange) or words_of(strange) & _SCALE_WORDS
+        lacks_unit = is_quantity and not before.unit and not is_scaled
+        if lacks_unit and is_for_it and column.source == "header":
             before.unit_column, column.use = column.index, UNIT
 
 
@@ -234,6 +241,8 @@ def _best_columns(columns: list[Column], found: LineList, has_tag: bool) -> dict
                 for one in all_columns
                 if dimension_of(name, one.unit) == "molar_flow" and one not in best
             ]
+        if name.endswith("flow") and rank >= 0:
+            best += _of_the_other_phase(best, all_columns)
         entry = LINE_FIELDS[name]
         if name == "tag" and has_tag:
             best = []
@@ -251,3 +260,11 @@ def _best_columns(columns: list[Column], found: LineList, has_tag: bool) -> dict
             )
         by_field[name] = best
     return by_field
+
+
+def _of_the_other_phase(best: list[Column], flows: list[Column]) -> list[Column]:
+    """A vapour's flow is no rival of a liquid's, however much better that one is headed."""
+    phases = {column.phase for column in best}
+    if "" in phases:
+        return []
+    return [one for one in flows if one.phase not in ("", *phases) and one.rank < STAND_IN]

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from pipesizer.exchange.linelist.columns import Layout
-from pipesizer.exchange.linelist.findings import Column, LineList, Row
+from pipesizer.exchange.linelist.findings import Column, LineList, Row, capitalised
 from pipesizer.exchange.linelist.header import filled
 from pipesizer.exchange.linelist.mapping import CUSTOM
 from pipesizer.exchange.linelist.translate import HAN, entries, folded
@@ -147,4 +147,4 @@ def leave_out(row: Row, tag: str, mark: str, found: LineList) -> None:
     row.fields["tag"] = tag
     found.deleted.append(row)
     name = f"{tag[:60]} " if tag else ""
-    found.skipped.append(f"R{row.where[1:]}: {name}is marked as deleted ({mark})")
+    found.skipped.append(f"{capitalised(row.where)}: {name}is marked as deleted ({mark})")

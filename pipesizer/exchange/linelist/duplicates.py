@@ -5,7 +5,15 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 
 from calcs.sizing.identity import line_key, plain_tag
-from pipesizer.exchange.linelist.findings import Answer, LineList, Question, Row, sentence, some
+from pipesizer.exchange.linelist.findings import (
+    Answer,
+    LineList,
+    Question,
+    Row,
+    capitalised,
+    sentence,
+    some,
+)
 from pipesizer.exchange.linelist.mapping import ListMapping
 from pipesizer.exchange.linelist.number_parts import SHEET, Part, joining_answer, parts_to_join
 from pipesizer.exchange.linelist.rows import LONGEST_TAG
@@ -42,7 +50,7 @@ def settle_duplicates(found: LineList, given: ListMapping, grids: list[Grid]) ->
 
 
 def _number(row: Row) -> str:
-    return row.tag if row.typed is not None else plain_tag(row.tag)
+    return row.tag_key
 
 
 def _sharing(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> Groups:
@@ -76,7 +84,7 @@ def _drop(found: LineList, rows: Iterable[Row]) -> None:
 def _read_once(found: LineList, repeats: Groups) -> None:
     _drop(found, (row for same in repeats for row in same[1:]))
     found.skipped += [
-        sentence(f"{row.where}: {row.tag[:80]} repeats row {same[0].number}")[:-1]
+        f"{capitalised(row.where)}: {row.tag[:80]} repeats row {same[0].number}"
         for same in repeats
         for row in same[1:]
     ]
@@ -96,7 +104,7 @@ def _follow_mapping(found: LineList, choice: str) -> None:
             unused += [row for row in rows if row is not kept]
     _drop(found, unused)
     found.skipped += [
-        sentence(f"{row.where}: {row.tag[:80]}, of which the mapping keeps the {choice} row")[:-1]
+        f"{capitalised(row.where)}: {row.tag[:80]}, of which the mapping keeps the {choice} row"
         for row in unused
     ]
 

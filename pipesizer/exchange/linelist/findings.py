@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from calcs.errors import Problem
 from calcs.sizing.fields import LINE_FIELDS
+from calcs.sizing.identity import plain_tag
 from pipesizer.exchange.linelist.mapping import CUSTOM, IGNORE, ListMapping
 from pipesizer.exchange.linelist.meanings import Meaning
 from pipesizer.exchange.tables.grid import column_letter
@@ -133,6 +134,11 @@ class Row:
         return self.fields.get("tag", "")
 
     @property
+    def tag_key(self) -> str:
+        """What the rows of one line share. An export's numbers are taken as they stand."""
+        return self.tag if self.typed is not None else plain_tag(self.tag)
+
+    @property
     def where(self) -> str:
         return f"row {self.number} of sheet '{self.sheet}'" if self.sheet else f"row {self.number}"
 
@@ -210,8 +216,12 @@ class LineList(Reading):
         return [column for column in self.columns if column.is_unused]
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:]}."
+    return f"{capitalised(text)}."
 
 
 def some(names: list[str], most: int = 8) -> str:

@@ -13,7 +13,7 @@ from pipesizer.exchange.linelist.library import library_density, library_molar_m
 from pipesizer.exchange.linelist.phases import Candidate, quantity_of, stated_phase
 
 # A volume may be at another temperature than the density.
-_SAME_FLOW = 1.1
+SAME_FLOW = 1.1
 # In Pa·s. No gas is as viscous.
 _THINNEST_LIQUID = 1e-4
 
@@ -31,7 +31,7 @@ def check_flows_agree(row: Row, field: str, flows: list[Candidate]) -> None:
     for dimension, (column, text, amount) in found.items():
         by_mole = dimension == "molar_flow"
         factor, stated = _molar_mass(row) if by_mole else _density(row, text, mass / amount)
-        allowed = _SAME_FLOW + _rounding(mass_text) + _rounding(text)
+        allowed = SAME_FLOW + _rounding(mass_text) + _rounding(text)
         if factor > 0 and factor_between(mass, amount * factor) > allowed:
             row.note(
                 field,

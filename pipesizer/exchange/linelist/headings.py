@@ -64,7 +64,8 @@ _QUALIFIED = {
     "design": ("flow", "design_pressure", "design_temperature"),
     "test": ("test_pressure",),
 }
-_MULTIPLIER = re.compile(r"x?\d+|k|m|mm|thousands?|millions?")
+_GAUGE_OR_ABSOLUTE = re.compile(r"(?i)[(\[]([ag])[)\]]")
+_MULTIPLIER = re.compile(r"x?\d+(e\d+)?|0+s|k|m|mm|thousands?|millions?")
 
 
 def understand(heading: Heading) -> Meaning | None:
@@ -206,6 +207,25 @@ def _at_standard_state(meaning: Meaning) -> Meaning:
             rank=meaning.rank + 1, unit="", strange_unit=f"standard {meaning.unit}"
         )
     return meaning._replace(rank=meaning.rank + STAND_IN * (meaning.field == "density"))
+
+
+@lru_cache(maxsize=1024)
+def unit_under(header: str, field: str, unit: str) -> str:
+    """A row's own unit, with what the heading adds: bar under "Pressure (abs)" is bara.
+
+    It is empty for a plain volume under a standard flow, which the heading leaves open.
+    """
+    header, dimension = header[:_LONGEST_HEADING], dimension_of(field, unit)
+    words = words_of(header)
+    if dimension == "pressure":
+        if mark := _GAUGE_OR_ABSOLUTE.search(header):
+            return unit_for(field, unit + mark[1].lower()) or unit
+        return _modified(Meaning(field, unit=unit), words).unit
+    if dimension != "volume_flow" or unit.casefold().startswith(("am", "acf")):
+        return unit
+    if "fad" in words or _FREE_AIR.search(header):
+        return f"{unit} FAD" if name_key(unit) in _ACTUAL_UNITS else ""
+    return "" if "standard" in words or _STANDARD_STATE.search(header) else unit
 
 
 def _without_unit(heading: Heading) -> Meaning | None:

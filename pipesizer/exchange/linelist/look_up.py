@@ -20,14 +20,14 @@ from pipesizer.exchange.tables.grid import HEADING_ROWS, Grid, cell_text
 _TELLING = {"density", "viscosity", "liquid_density", "liquid_viscosity", "molar_mass"}
 _TELLING |= {"vapour_density", "vapour_pressure"}
 _OF_A_LINE = {"flow", "min_flow", "max_flow", "length", "current_size", "from", "to", "stream"}
-_OF_A_SERVICE: tuple[str, ...] = (
+_OF_A_SERVICE = (
     "criteria",
     "max_velocity",
     "min_velocity",
     "max_gradient",
     "max_rho_v2",
+    "design_margin",
 )
-_OF_A_SERVICE += ("design_margin",)
 JOINED = FLUID_PROPERTIES + _OF_A_SERVICE
 _OF_A_NAME = word_set("fluid code product name service commodity description id operating")
 _STATED_TEMPERATURE = re.compile(r"(-?\d+(?:\.\d+)?) ?(?:[°º]|deg\.? ?)? ?([CFС])\b")
@@ -110,7 +110,7 @@ class LookUp:
         gaps = [_kelvin_between(row, _temperature(one)) for one in entries]
         nearest = [one for one, gap in zip(entries, gaps, strict=True) if gap == min(gaps)]
         entry = nearest[0]
-        joined = JOINED
+        joined: tuple[str, ...] = JOINED
         if _library_is_nearer(row, entry):
             joined = _OF_A_SERVICE
             found.tell(

@@ -1,16 +1,26 @@
 """Rows of a list that has columns for the liquid and for the vapour."""
 
+import math
 import re
 from contextlib import suppress
 
-from calcs.fluid.agreement import DENSEST_GAS
+from calcs.fluid.agreement import DENSEST_GAS, factor_between
 from calcs.fluid.mixture import parse_vapour_fraction
 from calcs.units.parse import QuantityError
+from calcs.units.placeholders import placeholder
 from calcs.units.table import HOUR
 from pipesizer.exchange.linelist.findings import Column, Row
+from pipesizer.exchange.linelist.flows import SAME_FLOW
 from pipesizer.exchange.linelist.headings import phase_field
-from pipesizer.exchange.linelist.phases import Candidate, flowing_phases, quantity_of, stated_phase
+from pipesizer.exchange.linelist.phases import (
+    Candidate,
+    differ,
+    flowing_phases,
+    quantity_of,
+    stated_phase,
+)
 from pipesizer.exchange.linelist.values import Value
+from pipesizer.exchange.linelist.vocabulary import words_of
 
 _PHASES = ("liquid", "gas")
 # Beyond this, two flows are the same one, rounded.
@@ -122,21 +132,78 @@ def _is_a_volume(column: Column, value: Value) -> bool:
     return bool(flow and flow.dimension == "volume_flow" and flow.value)
 
 
-def add_flows(row: Row, flows: list[Candidate]) -> None:
-    """The flow and the vapour fraction of a row that has both a liquid and a vapour flow."""
+def settle_phase_flows(row: Row, name: str, flows: list[Candidate]) -> None:
+    """The flow, or its minimum or maximum, where the list gives it for each phase."""
+    if len(flowing_phases(flows)) > 1:
+        _add_flows(row, name, flows)
+        return
+    used = row.columns[name]
+    if not (used.phase and quantity_of(name, row.fields.get(name, ""))):
+        return
+    for column, value in flows:
+        if column.phase not in ("", used.phase) and _is_open(value):
+            why = f"'{value.text[:40]}' in {column} is no flow"
+            row.note(name, f"{why}, so the line is sized without it")
+            return
+    is_mixed = _phase_of_fraction(row.fields.get("vapour_fraction", "")) == "two-phase"
+    # The flow of wet steam includes its water.
+    if is_mixed and "steam" not in words_of(used.header):
+        row.note(name, f"it is taken as the flow of both phases, not of the {used.phase} alone")
+
+
+def phases_in_doubt(flows: list[Candidate]) -> list[Candidate]:
+    """The cells that must be asked about, as no other column gives their phase's flow."""
+    return [
+        (column, value)
+        for column, value in flows
+        if value.doubt and column.phase and re.search("[1-9]", value.text)
+        if column.phase not in flowing_phases(flows)
+    ]
+
+
+def _is_open(value: Value) -> bool:
+    if not value.text or value.doubt or placeholder(value.text) in ("blank", "no-flow"):
+        return False
+    return quantity_of("flow", value.text) is None
+
+
+def _add_flows(row: Row, name: str, flows: list[Candidate]) -> None:
+    """For a row that has both a liquid and a vapour flow. The normal ones give its fraction."""
     masses: dict[str, float] = {}
+    taken: dict[str, Candidate] = {}
     # A mass flow comes last, and so takes the place of the same flow by volume.
     for column, value in sorted(flows, key=lambda one: _is_by_mass(one[1].text)):
-        if column.phase and (mass := _mass_flow(row, column.phase, value.text)):
-            masses[column.phase] = mass
-    if len(masses) == 2:
-        total = sum(masses.values())
-        row.fields["flow"] = f"{total * HOUR:.10g} kg/h"
-        row.fields["vapour_fraction"] = f"{masses['gas'] / total:.10g}"
-    else:
+        mass = column.phase and not value.doubt and _mass_flow(row, column.phase, value.text)
+        if not mass:
+            continue
+        if column.phase in taken:
+            other, (text, _, _) = taken[column.phase]
+            both = f"{other} and {column} give different flows of {column.phase}"
+            if differ(name, text, value.text) or (other.unit == column.unit and text != value.text):
+                row.fields[name] = ""
+                row.note(name, f"{both}; give their sum in one column, or map one to custom")
+                return
+            if factor_between(mass, masses[column.phase]) > SAME_FLOW:
+                row.note(name, f"{both}, and only the second is used")
+        masses[column.phase], taken[column.phase] = mass, (column, value)
+    if len(masses) < 2:
         totals = [value.text for column, value in flows if value.text and not column.phase]
-        row.fields["flow"] = totals[0] if totals else ""
-        row.note("flow", "the liquid and vapour flows cannot be added; give both by mass")
+        row.fields[name] = totals[0] if totals else ""
+        row.note(name, "the liquid and vapour flows cannot be added; give both by mass")
+        return
+    total = sum(masses.values())
+    row.fields[name], share = f"{total * HOUR:.10g} kg/h", masses["gas"] / total
+    if name == "flow":
+        row.fields["vapour_fraction"] = f"{share:.10g}"
+    elif not math.isclose(share, _vapour_fraction(row), rel_tol=0.05):
+        why = f"it is sized at the normal vapour fraction, though its own is {share:.3g}"
+        row.note(name, f"{why}; give it as a case to size at that")
+
+
+def _vapour_fraction(row: Row) -> float:
+    with suppress(QuantityError):
+        return parse_vapour_fraction(row.fields.get("vapour_fraction", ""))
+    return 0.0
 
 
 def _is_by_mass(text: str) -> bool:

@@ -35,7 +35,9 @@ def flowing_phases(flows: list[Candidate]) -> set[str]:
     return {
         column.phase
         for column, value in flows
-        if column.phase and (flow := quantity_of("flow", value.text)) and flow.value
+        # A value in doubt is a bare number, which would be read as m³/s.
+        if column.phase and not value.doubt
+        if (flow := quantity_of("flow", value.text)) and flow.value
     }
 
 

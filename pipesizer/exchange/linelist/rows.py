@@ -5,6 +5,7 @@ from collections import Counter
 
 from calcs.fluid.mixture_input import TypedPhases
 from calcs.sizing.fields import LINE_FIELDS
+from calcs.units.placeholders import placeholder
 from pipesizer.exchange.linelist.body import Block, cell_at, tag_of
 from pipesizer.exchange.linelist.case_headings import is_case_column, is_normal
 from pipesizer.exchange.linelist.case_rows import set_cases
@@ -28,8 +29,10 @@ from pipesizer.exchange.linelist.head_loss import set_head_loss_limits, take_hea
 from pipesizer.exchange.linelist.levels import set_rise, take_level_columns
 from pipesizer.exchange.linelist.look_up import LookUp, names_of_fluid
 from pipesizer.exchange.linelist.mapping import CUSTOM
+from pipesizer.exchange.linelist.meanings import STAND_IN
 from pipesizer.exchange.linelist.mixtures import (
-    add_flows,
+    phases_in_doubt,
+    settle_phase_flows,
     settle_phases,
     without_liquid_equivalents,
     without_vapour_of_the_whole,
@@ -38,7 +41,6 @@ from pipesizer.exchange.linelist.phases import (
     Candidate,
     choose_value,
     flowing_phase,
-    flowing_phases,
 )
 from pipesizer.exchange.linelist.resistances import add_pipe_to_equivalent_length, join_fittings
 from pipesizer.exchange.linelist.shares import settle_share
@@ -50,6 +52,7 @@ LONGEST_TAG, LONGEST_CELL = 200, 4000
 _DITTO = {'"', "''", "〃", "”", "„", "ditto", "Ditto", "DITTO", "do.", '-"-', "-do-"}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?|#error|#formula.*")
 _SAMPLES = 3
+_FLOWS = ("flow", "min_flow", "max_flow")
 
 
 class BlockReader:
@@ -69,7 +72,15 @@ class BlockReader:
             self._places["tag"] = self._layout.tag_columns[0]
         self._custom = [c for c in self._layout.columns if c.use == CUSTOM and not c.in_tag]
         self._has_phase_columns = not self._first.keys().isdisjoint(TypedPhases._fields)
-        self._of_cases = [c for c in self._layout.columns if c.case and c.use in LINE_FIELDS]
+        self._flows_by_phase = [
+            name for name in _FLOWS if any(c.phase for c in self._layout.by_field.get(name, ()))
+        ]
+        # By case, then by field.
+        self._of_cases: dict[str, dict[str, list[Column]]] = {}
+        for column in self._layout.columns:
+            if column.case and column.use in LINE_FIELDS:
+                of_case = self._of_cases.setdefault(column.case.casefold(), {})
+                of_case.setdefault(column.use, []).append(column)
         self._case_column = next((c for c in self._custom if is_case_column(c.header)), None)
         self._custom = [c for c in self._custom if c is not self._case_column]
         if self._case_column:
@@ -109,7 +120,7 @@ class BlockReader:
                 row.case_column = self._case_column.header
                 row.case = self._case_of(cells)
                 # A line's later cases often leave its number out.
-                if rows and not row.tag and not is_normal(row.case):
+                if rows and (not row.tag or row.tag in _DITTO) and not is_normal(row.case):
                     row.fields["tag"] = rows[-1].tag
             self._check_row(row, cells)
             if self._of_cases:
@@ -197,9 +208,9 @@ class BlockReader:
             settle_share(row, several.get("molar_mass", []))
         if self._has_phase_columns or row.elsewhere:
             settle_phases(row)
-        if len(flowing_phases(flows := several.get("flow", []))) > 1:
-            add_flows(row, flows)
-        for name in several.keys() & {"flow", "min_flow", "max_flow"}:
+        for name in self._flows_by_phase:
+            settle_phase_flows(row, name, several.get(name, []))
+        for name in several.keys() & _FLOWS:
             check_flows_agree(row, name, several[name])
         if row.fields.get("design_margin") and row.fields.get("max_flow"):
             count_margin_once(row, found)
@@ -207,22 +218,37 @@ class BlockReader:
             add_pipe_to_equivalent_length(row, found)
 
     def _read_case_columns(self, row: Row, cells: list[Cell]) -> None:
-        cases: dict[str, Row] = {}
-        for column in self._of_cases:
-            case = cases.setdefault(column.case.casefold(), Row(row.number, self._sheet, {}))
-            value = self._read(cells, column)
-            if value.text and column.use not in case.fields:
-                case.columns[column.use] = column
-                case.fields.setdefault("name", column.case)
-                self._take(case, cells, column, value)
-        for case in cases.values():
+        cases = [self._read_case(row, cells, by_field) for by_field in self._of_cases.values()]
+        for case in cases:
             row.doubts += case.doubts
-        if notes := [note for case in cases.values() for note in case.notes.values()]:
+            row.custom |= case.custom
+        if notes := [note for case in cases for note in case.notes.values()]:
             row.notes["cases"] = " ".join(notes)
-        set_cases(row, [case.fields for case in cases.values() if case.fields])
+        set_cases(row, [case.fields for case in cases if case.fields])
+
+    def _read_case(self, row: Row, cells: list[Cell], by_field: dict[str, list[Column]]) -> Row:
+        case, several = Row(row.number, self._sheet, {}), {}
+        for name, columns in by_field.items():
+            filled = [(one, value) for one in columns if (value := self._read(cells, one)).text]
+            if len(filled) > 1:
+                filled = _best_filled(filled)
+            if not filled:
+                continue
+            column, value = filled[0]
+            case.columns[name] = column
+            case.fields.setdefault("name", column.case)
+            if len(filled) == 1:
+                self._take(case, cells, column, value)
+            else:
+                several[name] = filled
+        if several:
+            self._take_one_of_each(case, cells, several)
+        if "flow" in several:
+            settle_phase_flows(case, "flow", several["flow"])
+        return case
 
     def _take_one_of_each(
-        self, row: Row, cells: list[Cell], several: dict[str, list[tuple[Column, Value]]]
+        self, row: Row, cells: list[Cell], several: dict[str, list[Candidate]]
     ) -> None:
         phase = flowing_phase(row, several.get("flow", []))
         for name, candidates in several.items():
@@ -230,6 +256,9 @@ class BlockReader:
             if column is not row.columns[name]:
                 row.columns = row.columns | {name: column}
             self._take(row, cells, column, value)
+            if column.phase and name in _FLOWS and not value.doubt:
+                for other, in_doubt in phases_in_doubt(candidates):
+                    self._take(row, cells, other, in_doubt)
             for other, unused in candidates:
                 if other is not column and unused.text:
                     row.custom[other.custom_name] = cell_text(cell_at(cells, other.index))
@@ -305,3 +334,9 @@ class BlockReader:
             )
             return f"has more than {LONGEST_CELL} characters in {long}"
         return ""
+
+
+def _best_filled(candidates: list[Candidate]) -> list[Candidate]:
+    """A dash gives way to a value, and a stand-in such as a Max column to the plain one."""
+    given = [one for one in candidates if placeholder(one[1].text) != "blank"] or candidates[:1]
+    return [one for one in given if one[0].rank < STAND_IN] or given

@@ -45,7 +45,7 @@ def unit_for(field: str, text: str) -> str | None:
 
 
 def _in_english(field: str, text: str) -> str | None:
-    if field == "current_size":
+    if field in ("current_size", "adopted_size"):
         plain = text.casefold().rstrip(".")
         return next((unit for unit, how in _SIZE_UNITS.items() if re.fullmatch(how, plain)), None)
     measure = LINE_FIELDS[field].measure

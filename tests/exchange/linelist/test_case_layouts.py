@@ -133,3 +133,26 @@ def test_a_largest_viscosity_is_a_case_and_a_highest_temperature_is_said_not_to_
     found = read_line_list(f"{headers}\nL-1,40,90,850,3,100,600,20,60\n".encode())
     assert '"viscosity": "600 cP"' in found.rows[0].fields["cases"]
     assert any("normal conditions" in one and "Max temp" in one for one in found.notices)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "expected"),
+    [
+        ("Start-up flow (kg/h),Start-up flow (m3/h)", "-,500", {"flow": "500 m3/h"}),
+        ("Start-up flow (kg/h),Start-up flow (m3/h)", "0,500", {"flow": "500 m3/h"}),
+        ("Start-up max temp (C),Start-up temp (C)", "90,5", {"temperature": "5 C"}),
+        (
+            "Start-up liquid flow (kg/h),Start-up vapour flow (kg/h)",
+            "1000,3000",
+            {"flow": "4000 kg/h", "vapour_fraction": "0.75", "phase": "two-phase"},
+        ),
+    ],
+)
+def test_a_case_with_two_columns_for_one_field(headers, cells, expected):
+    (row,) = rows_of(f"Line,Flow (m3/h),{headers}\nL-1,10,{cells}\n")
+    assert stored_cases(row.fields) == [{"name": "Start-up"} | expected]
+
+
+def test_a_later_case_may_have_a_ditto_for_its_number():
+    (row,) = rows_of("Line,Case,Flow (m3/h)\nL-1,Normal,10\n〃,Peak,100\n")
+    assert stored_cases(row.fields) == [{"name": "Peak", "flow": "100 m3/h"}]

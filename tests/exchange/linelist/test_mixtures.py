@@ -81,3 +81,48 @@ def test_a_gass_liquid_volume_is_not_its_flow(header, cell, flow):
     (row,) = read(as_csv(rows)).rows
     assert row.all_fields.get("flow", "") == flow
     assert row.fields.get("phase") != "liquid"
+
+
+def test_two_flows_of_one_phase_are_not_taken_for_one():
+    header = "Line,Gas flow (kg/h),Steam flow (kg/h),Liquid flow (kg/h)"
+    (row,) = read(f"{header}\nA,9000,100,5000").rows
+    assert row.fields["flow"] == ""
+    assert "different flows of gas" in row.notes["flow"]
+
+
+def test_one_phase_in_two_units_counts_once():
+    header = "Line,Gas flow (kg/h),Gas flow (t/h),Liquid flow (kg/h)"
+    (row,) = read(f"{header}\nA,9000,9,5000").rows
+    assert (row.fields["flow"], row.notes) == ("14000 kg/h", {})
+
+
+def test_the_largest_flows_of_two_phases_are_added():
+    header = "Line,Liquid flow kg/h,Vapour flow kg/h,Max liquid flow kg/h,Max vapour flow kg/h"
+    alike, wetter = read(f"{header}\nA,5000,1000,10000,2000\nB,5000,1000,7000,5000").rows
+    assert (alike.fields["max_flow"], alike.notes) == ("12000 kg/h", {})
+    assert wetter.fields["max_flow"] == "12000 kg/h"
+    assert "its own is 0.417" in wetter.notes["max_flow"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "is_warned"), [("TBA", True), ("1000-2000", True), ("-", False), ("NNF", False)]
+)
+def test_a_phase_whose_flow_is_not_given_is_warned_of(cell, is_warned):
+    (row,) = read(f"Line,Liquid flow kg/h,Vapour flow kg/h\nA,5000,{cell}").rows
+    assert ("sized without it" in row.notes.get("flow", "")) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "topic"),
+    [("Vapour flow", "1000", "unit"), ("Vapour flow kg/h", "1.500", "decimal-mark")],
+)
+def test_a_phase_whose_flow_is_in_doubt_is_asked_about(heading, cell, topic):
+    found = read(f"Line;Liquid flow kg/h;{heading}\nA;5000;{cell}\nB;5000;0")
+    assert [(one.topic, one.column) for one in found.questions] == [(topic, heading)]
+    assert [bool(row.doubts) for row in found.rows] == [True, False]
+
+
+@pytest.mark.parametrize(("heading", "is_warned"), [("Vapour", True), ("Steam", False)])
+def test_a_vapours_flow_that_stands_for_the_whole_is_warned_of(heading, is_warned):
+    (row,) = read(f"Line,{heading} flow kg/h,Vapour mass fraction\nA,5000,0.9").rows
+    assert ("both phases" in row.notes.get("flow", "")) == is_warned

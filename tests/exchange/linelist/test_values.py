@@ -1,5 +1,6 @@
 """What the cells are read as."""
 
+import re
 from contextlib import suppress
 from datetime import date
 
@@ -12,7 +13,9 @@ from calcs.errors import InputError
 from calcs.units.parse import QuantityError, split_number
 from calcs.units.placeholders import bare_value
 from calcs.units.sizes import parse_size
+from pipesizer.exchange.linelist import decimals
 from pipesizer.exchange.linelist.sizing import size_rows
+from pipesizer.exchange.linelist.table import LineTable
 from tests.support.line_lists import as_csv, as_xlsx, read, values
 
 
@@ -220,3 +223,57 @@ def test_no_table_crashes_or_leaves_a_quantity_without_a_unit(headers, rows):
         for name in {"flow", "density", "pressure", "length"} & line["fields"].keys():
             with suppress(QuantityError):
                 assert split_number(bare_value(name, line["fields"][name]))[1]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "name", "text"),
+    [
+        ("Pressure abs,Unit", "5,bar", "pressure", "5 bara"),
+        ("Pressure abs,Unit", "5.5,bar", "pressure", "5.5 bara"),
+        ("Pressure (abs)", "5 bar", "pressure", "5 bara"),
+        ("Pressure (abs)", "5 barg", "pressure", "5 barg"),
+        ("Pressure (g)", "5 kPa (HOLD)", "pressure", "5 kPag (HOLD)"),
+        ("Pressure", "5 bar", "pressure", "5 bar"),
+        ("Flow FAD", "900 m3/h", "flow", "900 m3/h FAD"),
+        ("Flow FAD (m3/h)", "900 m3/h", "flow", "900 m3/h FAD"),
+        ("Flow FAD (m3/h)", "900 kg/h", "flow", "900 kg/h"),
+        ("Adopted size (mm)", "20", "adopted_size", "DN20"),
+    ],
+)
+def test_what_a_heading_says_of_the_unit_holds_wherever_the_unit_is(headers, cells, name, text):
+    (row,) = read(f"Line No,Fluid,{headers}\nL-1,Air,{cells}").rows
+    assert (row.fields[name], row.notes) == (text, {})
+
+
+def test_a_plain_volume_under_a_standard_flow_is_warned_of():
+    found = read("Line No,Standard flow,Unit\nL-1,900,m3/h\nL-2,900,Nm3/h\nL-3,900,Am3/h")
+    assert ["actual volume" in row.notes.get("flow", "") for row in found.rows] == [1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Flow (x1000)", "Flow (thousands)", "Flow (kg/h) (000s)", "Flow (kg/h) x1E3"]
+)
+def test_a_multiplier_is_asked_about_though_the_unit_is_given(heading):
+    found = read(f"Line No,Fluid,{heading},Unit\nL-1,Air,10,kg/h")
+    assert values(found, "flow") == [None]
+    assert [one.topic for one in found.questions] == ["unit"]
+
+
+@pytest.mark.parametrize("mark", [None, ".", ","])
+def test_the_quick_way_for_plain_numbers_changes_no_reading(monkeypatch, mark):
+    titles = LineTable(Context().display).blank_sheet().headers
+    cells = ["0.5", "00.50", "1.25", "1.250", "1.2500", "0.0", "12345.6", "1,5", "1.5.", "٣.٥"]
+    titles = [title for title in titles[1:] if title != "Case"]
+    rows = [[f"L-{n}", *[cell] * len(titles)] for n, cell in enumerate(cells)]
+    content = as_csv([["Line No", *titles], *rows], delimiter=";")
+
+    def reading():
+        decimals.split_cell.cache_clear()
+        found = read(content, decimal_mark=mark)
+        lines = [(row.fields, row.custom, row.notes, row.doubts) for row in found.rows]
+        return lines, found.questions, found.notices
+
+    quick = reading()
+    monkeypatch.setattr(decimals, "_PLAIN", re.compile("(?!)"))
+    assert quick == reading()
+    assert quick[0][2][0]["length"] == "1.25 m"
