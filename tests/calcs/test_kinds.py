@@ -92,6 +92,7 @@ def by_hand(values):
     return eval(text, vars(math).copy())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "given"), CASES)
 @pytest.mark.parametrize("system", ["SI", "US"])
 def test_the_working_can_be_redone_by_hand(name, given, system):
@@ -154,6 +155,7 @@ HOSTILE = [True, "", "x" * 5000, "1e999 m", "NaN", math.nan, math.inf, 10**400, 
 HOSTILE += ["1,5 bar", "5 furlongs", "<b>", "\x00", "\ud800", "1/0 in", "٣ m"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", KINDS)
 def test_hostile_values_anywhere_are_refused_or_harmless(name):
     def places(value, location=()):

@@ -51,6 +51,7 @@ def dearer_energy(project):
     return project.basis | {"economics": project.basis["economics"] | {"energy_price_per_kwh": 0.5}}
 
 
+@pytest.mark.slow
 def test_a_basis(actors, sized, meanwhile, monkeypatch):
     calls = after_call(monkeypatch, rehearsal.Rehearsal, "_rehearse", meanwhile)
     projects.set_basis(actors["engineer"], sized, dearer_energy(sized))
@@ -59,6 +60,7 @@ def test_a_basis(actors, sized, meanwhile, monkeypatch):
     assert refresh_project(sized) == 0
 
 
+@pytest.mark.slow
 def test_a_class(actors, sized, meanwhile, monkeypatch):
     entry = PipeClass.objects.get(name=sized.basis["pipe_class"])
     calls = after_call(monkeypatch, rehearsal.Rehearsal, "_rehearse", meanwhile)
@@ -86,6 +88,7 @@ def test_a_basis_resolves_only_what_uses_lines_under_the_lock(actors, sized, res
     assert resolved_under_lock == ["Loop"]
 
 
+@pytest.mark.slow
 def test_an_issue(actors, sized, meanwhile, monkeypatch):
     """It holds what one made straight afterwards does."""
     engineer = actors["engineer"]
@@ -98,6 +101,7 @@ def test_an_issue(actors, sized, meanwhile, monkeypatch):
     assert first.counts["lines"] == sized.lines.count()
 
 
+@pytest.mark.slow
 def test_a_balance(actors, sized, meanwhile, monkeypatch):
     line = sized.lines.get(tag="L-5")
 

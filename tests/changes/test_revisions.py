@@ -174,6 +174,7 @@ def test_a_refused_change_leaves_nothing_behind(actors, project):
     assert (project.lines.count(), project.chain.events.count()) == (1, events)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in KIND_NAMES if name != LINE_SIZING])
 def test_every_kind_is_recorded_reported_and_replayed(actors, project, name):
     engineer = actors["engineer"]

@@ -69,6 +69,7 @@ def printed(team, record):
     return re.sub(r" Record SHA-256 .*? Page \d+ of \d+( P1 · .*? · \S+ \w+)?", "", " ".join(pages))
 
 
+@pytest.mark.slow
 def test_a_correction_names_itself_and_both_figures(team, signed_in, monkeypatch, add_correction):
     team.add_approved("water")
     gas = team.add_approved("gas", **NITROGEN)

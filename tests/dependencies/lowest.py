@@ -23,7 +23,9 @@ EXERCISES = {
     "cli/test_size_files.py": "tomli-w",
     # A released database has the migrations of these libraries too.
     "compatibility/test_stored.py": "cryptography django-axes django-rest-knox",
-    "deployment/test_compose.py": "celery dj-database-url psycopg waitress",
+    "deployment/test_compose.py::test_its_commands_and_health_checks_run_a_job": (
+        "celery dj-database-url psycopg waitress"
+    ),
     "deployment/test_data_folder.py": "platformdirs",
     "deployment/test_installing.py::test_an_install_from_a_git_url_serves_the_demo": "whitenoise",
     "exchange/printing/test_sheets.py": "pikepdf typst",

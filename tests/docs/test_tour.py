@@ -37,6 +37,7 @@ def labels_on(client, *addresses):
     return [html.unescape(text).strip() for text in re.findall(r">([^<]+)<", pages)]
 
 
+@pytest.mark.slow
 def test_the_tour(demo):
     engineer = signed_in("engineer")
     lines = {tag: demo.lines.get(tag=tag) for tag in re.findall(r"`([A-Z]+-\d+)`", TOUR)}

@@ -84,6 +84,7 @@ def _random_change(chance, actors, project, gone):
         update_network(engineer, network, network.name, on_lines(chance.choice(TAGS), nps=6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_every_network_is_as_if_all_had_been_refreshed(actors, project, seed):
     chance, engineer, gone = random.Random(seed), actors["engineer"], []

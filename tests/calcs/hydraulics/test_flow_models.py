@@ -39,6 +39,7 @@ def warnings(result):
     return sorted((one["code"], one["level"]) for one in found if one["code"] not in OF_SIZING)
 
 
+@pytest.mark.slow
 def test_sizing_economic_diameter_and_pressure_drop_agree():
     seen, chokes = set(), 0
     for fluid, duty, length, text in pipes(150):

@@ -64,6 +64,7 @@ def with_bore(line, bore):
     return line | {"segments": [first | {"inner_diameter": bore}, *rest]}
 
 
+@pytest.mark.slow
 def test_the_three_solvers_invert_each_other():
     draw, regimes = random.Random(1), set()
     for _ in range(80):

@@ -1,3 +1,5 @@
+import pytest
+
 from benchmarks.looped_grid import looped_grid
 from calcs.context import Context
 from calcs.design.kind import KIND as DESIGN
@@ -36,6 +38,7 @@ def test_y_runs_up_and_an_arrow_follows_the_flow_not_the_link():
     assert arrow.points[0][1] > arrow.points[1][1]
 
 
+@pytest.mark.slow
 def test_a_large_network_is_an_outline_of_bounded_size():
     drawing, _, _ = drawn(KIND, read_inp(looped_grid(8000).encode()).input)
     assert 500 < len(drawing.shapes) < MOST_STROKES + 2 * MOST_MARKS

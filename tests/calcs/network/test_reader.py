@@ -116,6 +116,7 @@ def mutated(seed):
     return bytes(data[: draw.randrange(len(data))] if draw.random() < 0.05 else data)
 
 
+@pytest.mark.slow
 def test_fuzzed_files_give_finite_numbers_or_a_clear_refusal():
     outcomes = []
     for seed in range(600):

@@ -51,6 +51,7 @@ def test_a_large_network_has_a_short_sheet_that_keeps_its_lowest_pressure():
     assert tables[1].rows[0][0] == min(nodes, key=lambda name: nodes[name]["pressure_pa"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_network_has_charts_that_draw(seed):
     given = read_inp(random_model(seed, tangled=True).encode()).input

@@ -212,6 +212,7 @@ def test_a_stored_input_replays_to_the_same_result():
         assert validate(KIND.result, result.as_json()).as_json() == result.as_json()
 
 
+@pytest.mark.slow
 def test_figures_far_out_of_scale_give_finite_numbers_or_a_diagnosis():
     draw, solved = random.Random(1), 0
 

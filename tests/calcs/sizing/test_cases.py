@@ -238,6 +238,7 @@ def test_a_gas_is_worked_back_from_its_outlet():
     assert inlet == pytest.approx(1.5e5 + result["pressure_drop_pa"])
 
 
+@pytest.mark.slow
 def test_working_back_then_forward_gives_the_same_line():
     draw, compared = random.Random(1), 0
     for _ in range(40):

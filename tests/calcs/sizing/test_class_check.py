@@ -80,6 +80,7 @@ def test_a_failure_names_a_remedy_that_holds_at_its_cost(name, fault, words):
     assert remedy["extra_cost"] == pytest.approx(remedy["cost"] - found["annual_cost"], abs=0.1)
 
 
+@pytest.mark.slow
 def test_random_walls_fail_just_where_the_equation_says_and_take_the_lightest_schedule():
     draw, mended = random.Random(15), 0
     for _ in range(60):

@@ -216,6 +216,7 @@ def test_cautions_outside_the_methods(fluid, code):
     assert code in warned(size(fluid | RUN, 4))
 
 
+@pytest.mark.slow
 def test_wild_lines_give_finite_figures_that_do_not_depend_on_their_batch():
     draw, lines = random.Random(4), []
     for _ in range(40):

@@ -319,6 +319,7 @@ def test_the_demo_sizes_its_two_phase_lines():
     assert {result.status for result in size_lines(lines)} == {"sized"}
 
 
+@pytest.mark.slow
 def test_random_lines_are_finite_printable_and_the_same_in_any_batch():
     draw, resolver, lines = random.Random(15), LineResolver(Context()), []
 
