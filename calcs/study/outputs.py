@@ -11,6 +11,7 @@ _LONGEST_LIST = 4
 _POINT_PRESSURES = {
     "inlet_pressure_pa": "absolute_pressure",
     "outlet_pressure_pa": "absolute_pressure",
+    "outlet_choke_pressure_pa": "absolute_pressure",
     "pressure_pa": "gauge_pressure",
     "suction_pressure_pa": "gauge_pressure",
     "max_suction_pressure_pa": "gauge_pressure",
@@ -53,8 +54,7 @@ def describe_output(path: tuple[str, ...]) -> Output:
         elif part.isdigit():
             labels[-1] = f"{labels[-1].removesuffix('s')} {int(part) + 1}"
         else:
-            # No result holds a temperature: an ending of `_k` is a loss coefficient.
-            label, measure = (part, None) if part.endswith("_k") else describe_key(part)
+            label, measure = describe_key(part)
             words = " ".join(
                 _WORDS.get(word, word) for word in label.lower().replace("_", " ").split()
             )

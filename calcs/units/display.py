@@ -92,6 +92,9 @@ _SMALL_LENGTHS = (
 def describe_key(key: str) -> tuple[str, str | None]:
     """The label and measure of a stored key: `velocity_m_s` is ("Velocity", "velocity")."""
     ending, measure = next((pair for pair in _KEY_ENDINGS if key.endswith(pair[0])), ("", None))
+    if measure == "temperature" and "temperature" not in key:
+        # A loss coefficient, such as `fittings_k`.
+        return f"{key.removesuffix(ending).replace('_', ' ').capitalize()} K", None
     words = key.removesuffix(ending).replace("_", " ")
     if measure == "length" and any(word in words for word in _SMALL_LENGTHS):
         measure = "diameter"

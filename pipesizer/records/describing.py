@@ -61,7 +61,9 @@ def describe_pair(
 def _figures(path: Path, values: list[float | None], display: Display, digits: int) -> str:
     """With their unit once, at the end."""
     measure = describe_key(path[-1])[1]
-    if measure == "pressure" and "fluid" in path:
+    if path[-1] == "yield_stress_pa":
+        measure = "shear_stress"
+    elif measure == "pressure" and "fluid" in path:
         measure = "absolute_pressure"
     unit = display.unit(measure) if measure else ""
     is_money = path[-1].endswith(_MONEY_ENDINGS) or "cost_parts" in path

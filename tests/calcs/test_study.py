@@ -11,6 +11,7 @@ from calcs.kinds import KIND_NAMES, get_kind
 from calcs.report.blocks import Chart
 from calcs.report.svg import chart_svg
 from calcs.study import StudyResult, run_study, study_parameters, study_report
+from calcs.study.outputs import describe_output
 from calcs.units.display import Display
 from calcs.validation.run import worked_cases
 
@@ -159,3 +160,16 @@ def test_a_bad_study_is_refused_by_name(arguments, more, place):
     with pytest.raises(InputError) as caught:
         study(*arguments, **more)
     assert caught.value.problems[0].field == place
+
+
+@pytest.mark.parametrize(
+    ("key", "label", "measure"),
+    [
+        ("outlet_temperature_k", "Outlet temperature", "temperature"),
+        ("fittings_k", "Fittings K", None),
+        ("outlet_choke_pressure_pa", "Outlet choke pressure", "absolute_pressure"),
+    ],
+)
+def test_an_output_has_its_own_measure(key, label, measure):
+    output = describe_output((key,))
+    assert (output.label, output.measure) == (label, measure)
