@@ -21,6 +21,7 @@ from calcs.units.parse import Quantity, tidy
 from calcs.units.table import GAS_CONSTANT
 
 __all__ = [
+    "BEFORE_THE_FLASH",
     "FLOW_SOURCES",
     "STORED_KEYS",
     "TYPED",
@@ -30,6 +31,7 @@ __all__ = [
     "FluidInput",
     "ResolvedFluid",
     "flow_notes",
+    "flow_source",
     "resolve_fluid",
     "volume_flow",
 ]
@@ -40,6 +42,7 @@ FLOW_SOURCES = {
     "mass_flow": "from the mass flow",
     "molar_flow": "from the standard volume",
 }
+BEFORE_THE_FLASH = "from the liquid's volume before it flashes"
 STORED_KEYS = {
     "density": "density_kg_m3",
     "viscosity": "viscosity_pa_s",
@@ -215,6 +218,14 @@ def volume_flow(flow: Quantity, fluid: ResolvedFluid) -> float:
     raise MissingPropertiesError.at(
         "flow", "is in standard volumes, so the gas needs a molar mass, or pressure and temperature"
     )
+
+
+def flow_source(flow: Quantity, fluid: ResolvedFluid) -> str:
+    """Where the answer of `volume_flow` came from."""
+    flashes = fluid.mixture and fluid.mixture.upstream_density_kg_m3
+    if flashes and flow.dimension == "volume_flow":
+        return BEFORE_THE_FLASH
+    return FLOW_SOURCES[flow.dimension]
 
 
 def flow_notes(flow: Quantity, fluid: ResolvedFluid) -> list[Finding]:

@@ -11,11 +11,11 @@ from calcs.findings import WithFindings, Wording
 from calcs.fluid.mixture_input import LineFluidInput
 from calcs.fluid.real_gas import with_curve
 from calcs.fluid.resolve import (
-    FLOW_SOURCES,
     TYPED,
     FluidInput,
     ResolvedFluid,
     flow_notes,
+    flow_source,
     volume_flow,
 )
 from calcs.fluid.resolve_mixture import resolve_line_fluid
@@ -150,7 +150,7 @@ def resolve_flow(flow: Quantity, line: dict[str, Any]) -> None:
     """Add `flow_m3_s` to the fields of a line."""
     line["flow_m3_s"] = volume_flow(flow, line["fluid"])
     line["findings"] += flow_notes(flow, line["fluid"])
-    line["sources"]["flow_m3_s"] = FLOW_SOURCES[flow.dimension]
+    line["sources"]["flow_m3_s"] = flow_source(flow, line["fluid"])
 
 
 def resolve_available_drop(given: DrivenLineInput, line: dict[str, Any], context: Context) -> None:

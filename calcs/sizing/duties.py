@@ -12,11 +12,11 @@ from calcs.findings import Wording
 from calcs.fluid.mixture_input import NO_PHASES, TypedPhases
 from calcs.fluid.properties import MissingPropertiesError
 from calcs.fluid.resolve import (
-    FLOW_SOURCES,
     TYPED,
     CheckedFluid,
     ResolvedFluid,
     flow_notes,
+    flow_source,
     volume_flow,
 )
 from calcs.fluid.resolve_mixture import resolve_line_fluid
@@ -206,7 +206,7 @@ class DutyResolver:
         except InputError as error:
             draft.refuse(error, {"flow": name})
             return None
-        draft.sources["flow_m3_s"] = FLOW_SOURCES[flow.dimension]
+        draft.sources["flow_m3_s"] = flow_source(flow, fluid)
         draft.cells.findings.extend(flow_notes(flow, fluid))
         return volume
 

@@ -14,9 +14,9 @@ from calcs.errors import InputError, NoSolutionError
 from calcs.findings import Finding, WithFindings, Wording
 from calcs.fluid.mixture_input import LineFluidInput
 from calcs.fluid.resolve import (
-    FLOW_SOURCES,
     TYPED,
     flow_notes,
+    flow_source,
     volume_flow,
 )
 from calcs.fluid.resolve_mixture import resolve_line_fluid
@@ -161,7 +161,7 @@ def resolve_diameter(given: DiameterInput, context: Context) -> ResolvedDiameter
     fallback = "design basis" if context.basis else "starting values"
     model, findings = _cost_model(given, basis, fallback)
     sources = {
-        "flow_m3_s": FLOW_SOURCES[given.flow.dimension],
+        "flow_m3_s": flow_source(given.flow, fluid),
         "prices": TYPED if given.cost_model else fallback,
         "friction": TYPED if given.friction else fallback,
         "roughness_m": "pipe class" if given.roughness is None else TYPED,

@@ -2,7 +2,7 @@
 
 from calcs.economics.working import price_facts
 from calcs.fluid.report import fluid_facts, volume_flow_text
-from calcs.fluid.resolve import FLOW_SOURCES, TYPED
+from calcs.fluid.resolve import BEFORE_THE_FLASH, FLOW_SOURCES, TYPED
 from calcs.report.blocks import Fact, Facts, Section
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.models import ResolvedLine
@@ -60,6 +60,10 @@ def _flow_as_given(line: ResolvedLine, given: dict[str, Fact], display: Display)
     if how == FLOW_SOURCES["molar_flow"] and molar_mass:
         moles = line.flow_m3_s * line.fluid.density_kg_m3 / molar_mass
         return Fact("Flow", display.text(moles, "molar_flow"), origin or TYPED)
+    mixture = line.fluid.mixture
+    if how == BEFORE_THE_FLASH and mixture and mixture.upstream_density_kg_m3:
+        liquid = line.flow_m3_s * line.fluid.density_kg_m3 / mixture.upstream_density_kg_m3
+        return Fact("Flow", f"{display.text(liquid, 'volume_flow')} of liquid", origin or TYPED)
     return volume
 
 

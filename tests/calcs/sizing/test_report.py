@@ -42,6 +42,15 @@ def test_the_duty_has_the_flow_of_the_sort_that_was_given(flow):
     assert report_of(SORTS_OF_LINE["gas"] | {"flow": flow}).duty[1].value == flow
 
 
+def test_the_volume_of_a_flashing_line_is_called_typed_only_as_it_was_typed():
+    fields = {"fluid": "Water", "upstream_pressure": "10 barg", "pressure": "2 barg"}
+    report = report_of(fields | {"flow": "10 m3/h", "length": "20 m"}, Display())
+    assert report.duty[1] == ("Flow", "10 m³/h of liquid", "typed")
+    inputs = next(one for one in report.sections if one.title.startswith("Inputs")).blocks[0]
+    (both_phases,) = (fact for fact in inputs.rows if fact.label == "Flow, Q")
+    assert both_phases.source == "from the liquid's volume before it flashes"
+
+
 def test_the_sentence_gives_the_figure_on_which_the_next_size_down_fails():
     words, sizes = why(OIL | {"max_velocity": "8 ft/s", "design_margin": "1"})
     # 880 US gal/min through a bore of 6.065 in.
