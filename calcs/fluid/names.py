@@ -53,6 +53,8 @@ _SOLUTES = (
     ("glycerol", "glycerol|glycerine?", "MGL", ""),
 )
 _PERCENT = re.compile(r"(?<![\w.])(\d{1,2}(?:[.,]\d+)?) ?(?:wt|w|vol|v)?\.? ?%")
+# In "methanol, 5% water" the share is the water's.
+_OF_WATER = re.compile(r"[\s(]*(?:(?:by|wt|w/w|v/v|vol|volume|weight|mass|of)\b[\s.)]*)*water\b")
 _BY_VOLUME = re.compile(r"\b(?:vol|volume|v/v)\b|\d ?v(?:ol)?\b")
 _OF_A_SOLUTION = re.compile(
     r"\b(?:in|by|water|aq|aqueous|solution|soln|sol|brine|mix|chilled|wt|w|weight|mass|vol|volume|v)\b"
@@ -89,6 +91,8 @@ def understand(typed: str) -> Understood | None:
 
 
 def _solution(text: str, percent: re.Match[str]) -> Understood | None:
+    if _OF_WATER.match(text, percent.end()):
+        return None
     share = float(percent[1].replace(",", "."))
     rest = _OF_A_SOLUTION.sub(" ", text.replace(percent[0], " "))
     solute = " ".join(word for word in re.findall(r"[^\W_]+", rest) if word not in _IDLE)

@@ -64,6 +64,7 @@ def test_a_liquids_density_never_takes_a_vapours_viscosity():
         ("35 wt% ethylene glycol/water", 280, "INCOMP::MEG[0.35]"),
         ("Propylene glycol 33 vol%", 280, "INCOMP::APG[0.33]"),
         ("CaCl2 brine (22%)", 270, "INCOMP::MCA[0.22]"),
+        ("Glycol 30% in water", 280, "INCOMP::MEG[0.3]"),
         ("N2 (purge)", 300, "Nitrogen"),
         ("LIN", 80, "Nitrogen"),
         ("Liquid ammonia", 260, "Ammonia"),
@@ -77,7 +78,17 @@ def test_a_name_is_understood_as_people_type_it(name, kelvin, meant):
 
 
 @pytest.mark.parametrize(
-    "name", ["Gas condensate", "Ammonia solution", "Ammonia water", "MEA 30%", "Produced water"]
+    "name",
+    [
+        "Gas condensate",
+        "Ammonia solution",
+        "Ammonia water",
+        "MEA 30%",
+        "Produced water",
+        "Methanol, 5% water",
+        "MEG (20 wt% water)",
+        "Ethanol 4% by volume water",
+    ],
 )
 def test_a_name_that_means_something_else_stays_unknown(name):
     with pytest.raises(InputError, match="no library fluid named"):
