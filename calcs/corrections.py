@@ -168,6 +168,15 @@ CORRECTIONS: list[Correction] = [
         changes="method",
         may_affect=_found_in("calcs.design.corrected:rested_on_a_wrong_state"),
     ),
+    Correction(
+        name="network-stopped-pump",
+        title="A pump at zero speed that a control opens",
+        explanation="The pump stayed stopped, with no warning. It now starts at the speed of its "
+        "curve, as it does when a case opens it.",
+        kinds=("network", "network-design"),
+        changes="method",
+        may_affect=_found_in("calcs.network.corrected:left_a_pump_stopped"),
+    ),
 ]
 
 

@@ -8,6 +8,8 @@ from calcs.network.checks.gas import lacks_outside_air
 from calcs.network.solver.newton import SEEPAGE_M_S
 from calcs.network.solver.states import HEAD_TOLERANCE
 
+_STOPPED = {"speed": 0.0}
+
 
 def _links_with_results(record: Recorded) -> Iterator[tuple[Any, Any]]:
     return ((link, record.result.links[link["id"]]) for link in record.resolved.links)
@@ -68,3 +70,14 @@ def flowed_without_loss(record: Recorded) -> bool:
 
 def lacked_outside_air(record: Recorded) -> bool:
     return lacks_outside_air(record.resolved, record.result.nodes)
+
+
+def left_a_pump_stopped(record: Recorded) -> bool:
+    """A control opens a pump whose speed is zero, or may have been set to zero."""
+    network = getattr(record.resolved, "network", record.resolved)  # A design holds its network.
+    stopped = {link["id"] for link in network.links if link.get("setting") == _STOPPED}
+    stopped |= {control.link for control in network.controls if control.setting == _STOPPED}
+    return any(
+        control.link in stopped and control.status == "open" and not control.setting
+        for control in network.controls
+    )

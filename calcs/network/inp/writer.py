@@ -332,7 +332,7 @@ class _Writer:
     def _control(self, control: Control) -> None:
         network, setting = self.network, control.setting
         if setting is None and network.type[control.link] == PUMP and control.status == OPEN:
-            setting = network.setting[control.link]  # OPEN would put its speed back to 1.
+            setting = network.setting[control.link] or 1.0  # OPEN would put any speed back to 1.
         action = (
             STATUSES[control.status] if setting is None else self._setting(control.link, setting)
         )

@@ -11,6 +11,7 @@ from calcs.network.arrays import (
     ACTIVE,
     CLOSED,
     EQUIPMENT,
+    OPEN,
     PCV,
     PIPE,
     PUMP,
@@ -201,5 +202,7 @@ def _after_controls(network: Network, head: Floats) -> Network:
             status[control.link] = control.status
             if control.setting is not None:
                 setting[control.link] = control.setting
+            elif control.status == OPEN and network.type[control.link] == PUMP:
+                setting[control.link] = setting[control.link] or 1.0
     status[(network.type == PUMP) & (setting == 0)] = CLOSED
     return replace(network, status=status, setting=setting)

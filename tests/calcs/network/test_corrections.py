@@ -7,11 +7,12 @@ import pytest
 
 from calcs import NoSolutionError
 from calcs.context import Context
-from calcs.corrections import corrections_since
+from calcs.corrections import Recorded, corrections_since
 from calcs.fingerprint import fingerprint, warning_keys
 from calcs.kind import Monitor
 from calcs.network.kind import KIND
 from calcs.replay import mismatches
+from tests.calcs.network.builders import network, node, pipe, pump, replayed
 
 RECORDS = json.loads(Path(__file__).with_name("release_1_0_records.json").read_text("utf-8"))
 
@@ -52,3 +53,20 @@ def test_a_fair_answer_stays_current_and_replays(name):
     assert fingerprint(now).numbers == fingerprint(record.resolved).numbers
     assert warning_keys(now) == warning_keys(record.resolved)
     assert KIND.recheck(record.resolved, record.result) == []
+
+
+@pytest.mark.parametrize(
+    ("stopped", "corrections"),
+    [({"speed": 0}, ["network-stopped-pump"]), ({"status": "closed"}, [])],
+)
+def test_a_control_starts_a_stopped_pump(stopped, corrections):
+    given = network(
+        [node("Well", head=0), node("Tank", head=10), node("A", demand=0.01)],
+        [pump("U", "Well", "A", (0.01, 40), **stopped), pipe("1", "Tank", "A", check_valve=True)],
+        controls=[
+            {"link": "U", "node": "A", "when": "below", "pressure": "2 barg", "status": "open"}
+        ],
+    )
+    # The pump meets the whole demand, which is its duty point.
+    assert replayed(given)["nodes"]["A"]["head_m"] == pytest.approx(40)
+    assert corrections_of(Recorded(given, *KIND.run(given, Context()))) == corrections
