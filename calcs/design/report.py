@@ -10,6 +10,7 @@ from calcs.economics.working import price_facts
 from calcs.findings import in_words
 from calcs.fluid.report import fluid_facts
 from calcs.network.naming import listed
+from calcs.network.report import case_changes
 from calcs.report.blocks import Block, Column, Fact, Facts, Paragraph, Report, Section, Table
 from calcs.units.display import Display, significant
 
@@ -184,7 +185,16 @@ def _requirements(problem: ResolvedDesign, display: Display) -> Table:
 
 
 def _case_rows(problem: ResolvedDesign, case: Case, display: Display) -> list[tuple[str, str]]:
-    rows = [("Demand factor", significant(case.demand_factor))]
+    network = problem.network
+    rows = [
+        ("Operating case", case_changes(network, one, display))
+        for one in network.cases
+        if one.name == case.name
+    ]
+    if not rows:
+        rows.append(("Demand factor", significant(case.demand_factor)))
+    elif case.demand_factor != 1:
+        rows.append(("Further demand factor", significant(case.demand_factor)))
     if case.extra_demands_m3_s:
         extra = Bound(by_id=case.extra_demands_m3_s)
         rows.append(("Extra demand", _bound_text(extra, "node", "volume_flow", display)))

@@ -8,7 +8,13 @@ from calcs.findings import in_words
 from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.network.build import build_network
 from calcs.network.curves import pump_chart
-from calcs.network.resolved import ResolvedCase, ResolvedLink, ResolvedNetwork, Setting
+from calcs.network.resolved import (
+    ResolvedCase,
+    ResolvedLink,
+    ResolvedNetwork,
+    ResolvedNode,
+    Setting,
+)
 from calcs.network.results import NetworkResult, TeeResult
 from calcs.network.tables import (
     ResultTable,
@@ -38,11 +44,7 @@ _PRIORITIES: dict[str, tuple[str, Callable[[Row], float]]] = {
     "pressures": ("widest range", lambda row: -(row["range"] or 0.0)),
     "flows": ("widest range", lambda row: -(row["range"] or 0.0)),
 }
-_SETTING_MEASURES = {
-    "pressure_pa": "gauge_pressure",
-    "pressure_drop_pa": "pressure",
-    "flow_m3_s": "volume_flow",
-}
+_SETTING_MEASURES = {"pressure_pa": "gauge_pressure", "pressure_drop_pa": "pressure"}
 _SETTING_WORDS = {"speed": "speed {}", "throttled_k": "K {}", "opening": "{} % open"}
 
 
@@ -174,36 +176,33 @@ def _flow_text(resolved: ResolvedNetwork, flow: float, display: Display) -> str:
 def _case_data(resolved: ResolvedNetwork, display: Display) -> Table:
     return Table(
         [Column(label, numeric=False) for label in ("Case", "What differs from the base")],
-        [
-            [one.name, "; ".join(_changes(resolved, one, display)) or "nothing"]
-            for one in resolved.cases
-        ],
+        [[one.name, case_changes(resolved, one, display)] for one in resolved.cases],
     )
 
 
-def _changes(resolved: ResolvedNetwork, case: ResolvedCase, display: Display) -> list[str]:
+def case_changes(resolved: ResolvedNetwork, case: ResolvedCase, display: Display) -> str:
+    """What differs in an operating case from the network as it is typed."""
     words = [f"demands × {significant(case.demand_factor)}"] if case.demand_factor != 1 else []
-    for node in case.nodes:
-        if "head_m" in node:
-            head = node["head_m"] - node["elevation_m"]
-            pressure = head * resolved.fluid.density_kg_m3 * GRAVITY
-            state = (
-                display.text(pressure, "gauge_pressure")
-                if head
-                else display.text(node["head_m"], "length")
-            )
-            if "level_m" in node:
-                state = f"level {display.text(node['level_m'], 'length')} ({state})"
-            words.append(f"{node['id']} at {state}")
-        else:
-            words.append(
-                f"{node['id']} draws {_flow_text(resolved, node.get('demand_m3_s', 0.0), display)}"
-            )
+    words += [f"{node['id']} {_node_state(resolved, node, display)}" for node in case.nodes]
     for link in case.links:
-        setting = _setting(link.get("setting", {}), display)
+        setting = _setting(resolved, link.get("setting", {}), display)
         state = "closed" if link["status"] == "closed" else "in service"
         words.append(f"{link['id']} {setting[0] if setting else state}")
-    return words if len(words) <= MOST_ROWS else [*words[:MOST_ROWS], "…"]
+    if len(words) > MOST_ROWS:
+        words[MOST_ROWS:] = ["…"]
+    return "; ".join(words) or "nothing"
+
+
+def _node_state(resolved: ResolvedNetwork, node: ResolvedNode, display: Display) -> str:
+    if "head_m" not in node:
+        return f"draws {_flow_text(resolved, node.get('demand_m3_s', 0.0), display)}"
+    pressure = (node["head_m"] - node["elevation_m"]) * resolved.fluid.density_kg_m3 * GRAVITY
+    gauge = display.text(pressure, "gauge_pressure")
+    if "level_m" in node:
+        return f"at level {display.text(node['level_m'], 'length')} ({gauge})"
+    if pressure or "typed_as" in node:
+        return f"at {gauge}"
+    return f"at {display.text(node['head_m'], 'length')}"
 
 
 def _charts(resolved: ResolvedNetwork, result: NetworkResult, display: Display) -> list[Block]:
@@ -282,14 +281,15 @@ def _describe(resolved: ResolvedNetwork, link: ResolvedLink, display: Display) -
     for key, label in (("efficiency_curve", "efficiency"), ("npsh_curve", "NPSH required")):
         if key in link:
             words.append(f"{label} from a curve")
-    return words + _setting(link.get("setting", {}), display)
+    return words + _setting(resolved, link.get("setting", {}), display)
 
 
-def _setting(setting: Setting, display: Display) -> list[str]:
-    return [
-        f"set to {display.text(value, _SETTING_MEASURES[key])}"
-        if key in _SETTING_MEASURES
-        else _SETTING_WORDS[key].format(significant(value))
-        for key, value in setting.items()
-        if isinstance(value, float)
-    ]
+def _setting(resolved: ResolvedNetwork, setting: Setting, display: Display) -> list[str]:
+    def words(key: str, value: float) -> str:
+        if key == "flow_m3_s":
+            return f"set to {_flow_text(resolved, value, display)}"
+        if key in _SETTING_MEASURES:
+            return f"set to {display.text(value, _SETTING_MEASURES[key])}"
+        return _SETTING_WORDS[key].format(significant(value))
+
+    return [words(key, value) for key, value in setting.items() if isinstance(value, float)]

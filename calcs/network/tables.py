@@ -21,6 +21,7 @@ _NOISE = {
     "velocity": 1e-5,
     "length": 1e-5,
     "pressure": 1e-2,
+    "gauge_pressure": 1e-2,
     "gradient": 1e-3,
 }
 
@@ -76,6 +77,7 @@ _FIELDS = {
         Field("demand_m3_s", "Flow out", "volume_flow"),
         Field("demand_kg_s", "Flow out", "mass_flow"),
         Field("emitter_flow_m3_s", "Emitter flow", "volume_flow"),
+        Field("emitter_flow_kg_s", "Emitter flow", "mass_flow"),
         Field("head_m", "Head", "length"),
         Field("pressure_pa", "Pressure", "gauge_pressure"),
         Field("pressure_drop_pa", "Below supply", "pressure"),
@@ -135,7 +137,7 @@ _FIELDS = {
     ),
 }
 # A gas's volumes and heads are at a reference density, so its tables show masses and pressures.
-_NOT_FOR_GAS = ("demand_m3_s", "head_m")
+_NOT_FOR_GAS = ("demand_m3_s", "emitter_flow_m3_s", "head_m")
 
 
 def result_tables(resolved: ResolvedNetwork, result: NetworkResult) -> dict[str, ResultTable]:
@@ -150,7 +152,10 @@ def result_tables(resolved: ResolvedNetwork, result: NetworkResult) -> dict[str,
             role = "tank"
         if "outlet" in node:
             role = "outlet"
-        rows["nodes"].append(_remarked({**node, **result.nodes[node["id"]], "type": role}))
+        row = _remarked({**node, **result.nodes[node["id"]], "type": role})
+        if resolved.isotherm and "emitter_flow_m3_s" in row:
+            row["emitter_flow_kg_s"] = row["emitter_flow_m3_s"] * resolved.fluid.density_kg_m3
+        rows["nodes"].append(row)
     for link in resolved.links:
         row = _remarked({**link, **result.links[link["id"]]})
         row["shut"] = "closed" if row["status"] == "closed" else None

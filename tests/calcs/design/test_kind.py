@@ -230,3 +230,13 @@ def test_a_failed_design_is_a_fault_that_is_worded_in_the_readers_units():
     assert findings[0].fields == ["max_velocity"]
     words = in_words(findings, Display("US"))[0][0]
     assert "pipe P is 4 ft/s above its largest velocity of 6 ft/s." in words
+
+
+def test_the_sheet_states_the_demands_of_an_operating_case():
+    given = one_pipe(cases=[{"name": "Peak"}])
+    given["network"]["cases"] = [{"name": "Peak", "demand_factor": 1.5}]
+    report = KIND.report(*KIND.run(given, Context()), Display())
+    (table,) = next(one for one in report.sections if one.title == "Requirements").blocks
+    assert [row for row in table.rows if "emand" in " ".join(row)] == [
+        ["Peak", "Operating case", "demands × 1.5"]
+    ]

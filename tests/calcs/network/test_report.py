@@ -11,7 +11,7 @@ from calcs.network.kind import KIND
 from calcs.network.report import MOST_ROWS
 from calcs.report.svg import chart_svg
 from calcs.units.display import Display
-from tests.calcs.network.builders import network, node, pipe, pump
+from tests.calcs.network.builders import network, node, pipe, pump, valve
 from tests.calcs.network.random_models import random_model
 
 
@@ -58,3 +58,24 @@ def test_any_network_has_charts_that_draw(seed):
     assert blocks(given, "table", "US")
     for chart in blocks(given, "chart", "US"):
         assert "nan" not in chart_svg(chart).replace("dominant", "")
+
+
+def test_a_case_gives_a_pressure_as_a_pressure_and_a_head_as_a_head():
+    given = network(
+        [node("Drum", elevation=20, pressure="2 barg"), node("Pond", head=0)],
+        [pipe("1", "Drum", "Pond")],
+        cases=[{"name": "Vented", "pressures": {"Drum": "0 barg"}, "levels": {"Pond": 3}}],
+    )
+    assert blocks(given, "table")[1].rows == [["Vented", "Drum at 0 barg; Pond at 3 m"]]
+
+
+def test_a_gas_has_its_set_flows_and_its_emitters_by_mass():
+    given = network(
+        [node("In", pressure="5 barg"), node("Jet", emitter_flow="90 kg/h", emitter_pressure=1e5)],
+        [valve("fcv", "V", "In", "Jet", flow="60 kg/h")],
+        fluid={"phase": "gas", "molar_mass": 0.029, "viscosity": 1.8e-5, "temperature": 300},
+    )
+    links, nodes, _ = blocks(given, "table")
+    assert links.rows[0][-1] == "set to 60 kg/h"
+    at = [column.label for column in nodes.columns].index("Emitter flow")
+    assert (nodes.rows[1][at], nodes.columns[at].unit) == ("60", "kg/h")
