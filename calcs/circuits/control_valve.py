@@ -8,7 +8,6 @@ from calcs.circuits.duty import (
     PositiveDrop,
     PositiveFlow,
     Tag,
-    flow_of,
     fluid_at,
     require_gas_data,
 )
@@ -18,7 +17,7 @@ from calcs.context import Context
 from calcs.errors import InputError, errors_under
 from calcs.findings import WithFindings, Wording, distinct, in_words
 from calcs.fluid.report import fluid_facts, volume_flow_text
-from calcs.fluid.resolve import FLOW_SOURCES, ResolvedFluid, flow_notes
+from calcs.fluid.resolve import FLOW_SOURCES, ResolvedFluid, flow_notes, volume_flow_at
 from calcs.kind import Kind, Monitor
 from calcs.marks import Words
 from calcs.model import Model
@@ -115,7 +114,10 @@ def _resolve(given: ControlValveInput, context: Context) -> ControlValve:
     inlet, outlet = _normal_pressures(given, context)
     fluid = fluid_at(given.fluid, inlet, "inlet_pressure", context)
     require_gas_data(fluid)
-    flow, drop = flow_of(given.flow, fluid, "flow"), given.pressure_drop or tidy(inlet - outlet)
+    flow, drop = (
+        volume_flow_at(given.flow, fluid, "flow"),
+        given.pressure_drop or tidy(inlet - outlet),
+    )
     duties = [ValveDuty(name=NORMAL, fluid=fluid, flow_m3_s=flow, pressure_drop_pa=drop)]
     for index, case in enumerate(given.cases):
         if case.name.casefold() in (duty.name.casefold() for duty in duties):
@@ -177,7 +179,7 @@ def _other_duty(
             raise InputError.at("inlet_pressure", f"makes the fluid a {fluid.phase}")
     if outlet >= inlet:
         raise InputError.at("outlet_pressure", _NO_DROP.cause(inlet=inlet))
-    flow, drop = flow_of(case.flow or given.flow, fluid, "flow"), tidy(inlet - outlet)
+    flow, drop = volume_flow_at(case.flow or given.flow, fluid, "flow"), tidy(inlet - outlet)
     return ValveDuty(name=case.name, fluid=fluid, flow_m3_s=flow, pressure_drop_pa=drop)
 
 

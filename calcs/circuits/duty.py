@@ -8,7 +8,7 @@ from pydantic import Field
 from calcs.context import Context
 from calcs.errors import InputError, NoSolutionError, Problem
 from calcs.findings import Wording
-from calcs.fluid.resolve import TYPED, FluidInput, ResolvedFluid, resolve_fluid, volume_flow
+from calcs.fluid.resolve import TYPED, FluidInput, ResolvedFluid, resolve_fluid
 from calcs.units.fields import Measured, PointPressure
 from calcs.units.parse import Quantity, tidy
 
@@ -93,13 +93,6 @@ def require_gas_data(fluid: ResolvedFluid) -> None:
             for key, value in lacking.items()
             if value is None
         )
-
-
-def flow_of(flow: Quantity, fluid: ResolvedFluid, place: str) -> float:
-    try:
-        return volume_flow(flow, fluid)
-    except InputError as error:
-        raise InputError.at(place, error.problems[0].message) from None
 
 
 def finite(**figures: Any) -> dict[str, Any]:

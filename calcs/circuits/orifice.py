@@ -10,7 +10,6 @@ from calcs.catalogue.definitions import Name
 from calcs.circuits.duty import (
     PositiveDrop,
     PositiveFlow,
-    flow_of,
     require_gas_data,
     require_one_phase,
 )
@@ -19,7 +18,14 @@ from calcs.context import Context
 from calcs.errors import InputError, errors_under
 from calcs.findings import Wording, in_words
 from calcs.fluid.report import fluid_facts, volume_flow_text
-from calcs.fluid.resolve import FLOW_SOURCES, TYPED, FluidInput, flow_notes, resolve_fluid
+from calcs.fluid.resolve import (
+    FLOW_SOURCES,
+    TYPED,
+    FluidInput,
+    flow_notes,
+    resolve_fluid,
+    volume_flow_at,
+)
 from calcs.hydraulics import orifices
 from calcs.hydraulics.orifices import LARGEST_BETA, SMALLEST_BETA, Taps
 from calcs.kind import Kind
@@ -115,7 +121,7 @@ def _resolve(given: OrificeInput, context: Context) -> Orifice:
         inner_diameter_m=pipe,
         taps=given.taps,
         orifice_diameter_m=given.orifice_diameter,
-        flow_m3_s=flow_of(given.flow, fluid, "flow") if given.flow else None,
+        flow_m3_s=volume_flow_at(given.flow, fluid, "flow") if given.flow else None,
         differential_pa=given.differential,
         permanent_loss_pa=given.permanent_loss,
         sources=sources,

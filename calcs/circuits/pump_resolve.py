@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Any
 
-from calcs.circuits.duty import flow_of, fluid_at
+from calcs.circuits.duty import fluid_at
 from calcs.circuits.pump_inputs import CircuitValveInput, PumpCircuitInput
 from calcs.circuits.pump_models import CircuitPipe, CircuitValve, CurvePoint, Equipment, PumpCircuit
 from calcs.circuits.pump_pipes import resolve_side
@@ -11,7 +11,7 @@ from calcs.circuits.trim import resolve_trim
 from calcs.context import Context
 from calcs.errors import InputError, errors_under
 from calcs.findings import Finding, Wording
-from calcs.fluid.resolve import FLOW_SOURCES, TYPED, ResolvedFluid
+from calcs.fluid.resolve import FLOW_SOURCES, TYPED, ResolvedFluid, volume_flow_at
 from calcs.units.parse import tidy
 
 _USUAL_FLOWS = {"min": 0.5, "rated": 1.1}
@@ -129,12 +129,15 @@ def _liquid(given: PumpCircuitInput, pressure: float, context: Context) -> Resol
 def _flows(
     given: PumpCircuitInput, fluid: ResolvedFluid, sources: dict[str, str], findings: list[Finding]
 ) -> dict[str, float]:
-    normal = flow_of(given.flow, fluid, "flow")
+    normal = volume_flow_at(given.flow, fluid, "flow")
     flows, sources["normal"] = {"normal": normal}, FLOW_SOURCES[given.flow.dimension]
     for case, share in _USUAL_FLOWS.items():
         key = f"{case}_flow"
         if typed := getattr(given, key):
-            flows[case], sources[case] = flow_of(typed, fluid, key), FLOW_SOURCES[typed.dimension]
+            flows[case], sources[case] = (
+                volume_flow_at(typed, fluid, key),
+                FLOW_SOURCES[typed.dimension],
+            )
         else:
             flows[case], sources[case] = tidy(share * normal), "default"
             findings.append(_FLOW_ASSUMED(key, which=case.replace("min", "minimum"), share=share))
@@ -147,7 +150,9 @@ def _flows(
 
 def _curve(given: PumpCircuitInput, fluid: ResolvedFluid, rated: float) -> list[CurvePoint]:
     curve = [
-        CurvePoint(flow_m3_s=flow_of(one.flow, fluid, f"pump_curve.{at}.flow"), head_m=one.head)
+        CurvePoint(
+            flow_m3_s=volume_flow_at(one.flow, fluid, f"pump_curve.{at}.flow"), head_m=one.head
+        )
         for at, one in enumerate(given.pump_curve)
     ]
     if not curve:

@@ -7,13 +7,12 @@ from calcs.design.inputs import MOST_CASES, OTHERS, CaseInput, DesignInput, Limi
 from calcs.design.resolved import Bound, Case, LimitName
 from calcs.errors import InputError
 from calcs.findings import Finding, Wording
-from calcs.fluid.resolve import volume_flow
+from calcs.fluid.resolve import volume_flow_at
 from calcs.network.naming import ListWording
 from calcs.network.resolved import ResolvedNetwork
+from calcs.network.structure import BASE_CASE
 from calcs.units.parse import Quantity, tidy
 from calcs.units.table import GRAVITY
-
-BASE_CASE = "Base"
 
 _HOURS_IN_ONE_CASE = Wording(
     "hours-in-one-case", "note", "All running hours are spent in the case {case}.", "cases"
@@ -167,10 +166,7 @@ class _Reader:
         return limits
 
     def flow(self, flow: Quantity, place: str) -> float:
-        try:
-            return volume_flow(flow, self.fluid)
-        except InputError as error:
-            raise InputError.at(place, error.problems[0].message) from None
+        return volume_flow_at(flow, self.fluid, place)
 
     def _value(self, key: str, value: Any, place: str) -> float:
         if key.endswith("pressure_m"):

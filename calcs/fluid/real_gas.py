@@ -1,7 +1,7 @@
 """A real gas's properties from a composition or a specific gravity, and its density curve."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from calcs.errors import InputError, Problem
 from calcs.findings import Finding, Wording
@@ -12,12 +12,10 @@ from calcs.fluid.definitions import Phase
 from calcs.fluid.density_curve import DensityCurve, sample_curve
 from calcs.fluid.equation_of_state import curve_of, state_of
 from calcs.fluid.gas_gravity import AIR_MOLAR_MASS
+from calcs.fluid.models import AnyFluid, FluidContext, ResolvedFluid
 from calcs.fluid.properties import TYPED, MissingPropertiesError, Properties
 from calcs.fluid.recorded import COOLPROP, recorded_values
 from calcs.units.parse import Quantity, tidy
-
-if TYPE_CHECKING:
-    from calcs.fluid.resolve import AnyFluid, FluidContext, ResolvedFluid
 
 MIXTURE = COOLPROP + "mixture"
 BY_GRAVITY = "Sutton, and Dranchuk and Abou-Kassem"
@@ -96,7 +94,7 @@ _VENT_MAY_BE_HOTTER = Wording(
 
 
 def composition_properties(
-    composition: Composition, given: "AnyFluid", pressure: float | None
+    composition: Composition, given: AnyFluid, pressure: float | None
 ) -> Properties:
     temperature, phase = given.temperature, given.phase
     if temperature is None or pressure is None:
@@ -177,7 +175,7 @@ def fill_from_gravity(
         findings.append(_ROUGH_VISCOSITY(method=_LEE))
 
 
-def pure_name(fluid: "ResolvedFluid") -> str | None:
+def pure_name(fluid: ResolvedFluid) -> str | None:
     """CoolProp's name for it, where that is the source of its density."""
     source = fluid.sources.get("density_kg_m3", "")
     if not source.startswith(COOLPROP) or source == MIXTURE or "INCOMP::" in source:
@@ -185,7 +183,7 @@ def pure_name(fluid: "ResolvedFluid") -> str | None:
     return source.removeprefix(COOLPROP)
 
 
-def look_up_curve(fluid: "ResolvedFluid") -> tuple[DensityCurve | None, str]:
+def look_up_curve(fluid: ResolvedFluid) -> tuple[DensityCurve | None, str]:
     """And its source. A typed Z is constant, and a typed density scales a composition's curve."""
     pressure, temperature = fluid.pressure_pa, fluid.temperature_k
     if not (pressure and temperature) or fluid.compressibility or fluid.phase == "two-phase":
@@ -214,7 +212,7 @@ def _gravity_curve(
     return sample_curve(natural_gas.gravity_isotherm(gravity, temperature), moles, top)
 
 
-def with_curve(fluid: "ResolvedFluid", context: "FluidContext") -> "ResolvedFluid":
+def with_curve(fluid: ResolvedFluid, context: FluidContext) -> ResolvedFluid:
     """The same fluid with its density curve, if it has one."""
     curve, source = look_up_curve(fluid)
     if curve is None:
@@ -227,8 +225,8 @@ def with_curve(fluid: "ResolvedFluid", context: "FluidContext") -> "ResolvedFlui
 
 
 def as_it_flows(
-    fluid: "ResolvedFluid", context: "FluidContext", adiabatic: bool, at_outlet: bool
-) -> "ResolvedFluid":
+    fluid: ResolvedFluid, context: FluidContext, adiabatic: bool, at_outlet: bool
+) -> ResolvedFluid:
     """For a line. A library gas from its inlet gets a curve only where the line needs one."""
     if at_outlet:
         fluid = fluid.model_copy(update={"at_outlet": True})
@@ -248,13 +246,13 @@ def as_it_flows(
     return fluid
 
 
-def _is_saturated(fluid: "ResolvedFluid") -> bool:
+def _is_saturated(fluid: ResolvedFluid) -> bool:
     condenses = fluid.density_curve and fluid.density_curve.two_phase_above_pa
     limit = _SATURATED_WITHIN * (fluid.pressure_pa or 0.0)
     return bool(pure_name(fluid) and condenses and condenses < limit)
 
 
-def _as_saturated(fluid: "ResolvedFluid") -> "ResolvedFluid":
+def _as_saturated(fluid: ResolvedFluid) -> ResolvedFluid:
     """Upstream it is hotter, and does not condense as the outlet's isotherm would. Z is kept."""
     if fluid.sources.get("temperature_k") == TYPED or (fluid.pressure_pa or 0) > _HIGHEST_VENT_PA:
         return fluid

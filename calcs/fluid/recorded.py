@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from calcs.fluid.models import ResolvedFluid
 from calcs.model import Model
-
-if TYPE_CHECKING:
-    from calcs.fluid.resolve import ResolvedFluid
 
 COOLPROP = "CoolProp: "
 _STATE = ("phase", "temperature_k", "pressure_pa")
 _OF_A_MIXTURE = ("mixture", "density_kg_m3", "viscosity_pa_s", "temperature_k")
 
 
-def library_fluids(value: Any) -> Iterator["ResolvedFluid"]:
+def library_fluids(value: Any) -> Iterator[ResolvedFluid]:
     """The fluids in a resolved input that took a value from CoolProp."""
     if isinstance(value, list) and value and isinstance(value[0], Model):
         for item in value:
@@ -27,7 +25,7 @@ def library_fluids(value: Any) -> Iterator["ResolvedFluid"]:
             yield from library_fluids(member)
 
 
-def recorded_values(fluid: "ResolvedFluid", recorded: Iterable["ResolvedFluid"]) -> dict[str, Any]:
+def recorded_values(fluid: ResolvedFluid, recorded: Iterable[ResolvedFluid]) -> dict[str, Any]:
     """Where CoolProp was asked the same question for a recorded fluid, the answers that differ."""
     if fluid.mixture:
         return _recorded_mixture(fluid, recorded)
@@ -47,9 +45,7 @@ def recorded_values(fluid: "ResolvedFluid", recorded: Iterable["ResolvedFluid"])
     return {key: value for key, value in values.items() if value != getattr(fluid, key)}
 
 
-def _recorded_mixture(
-    fluid: "ResolvedFluid", recorded: Iterable["ResolvedFluid"]
-) -> dict[str, Any]:
+def _recorded_mixture(fluid: ResolvedFluid, recorded: Iterable[ResolvedFluid]) -> dict[str, Any]:
     for old in recorded if _looked_up(fluid) else ():
         if old.mixture and _question(old) == _question(fluid):
             values = {key: getattr(old, key) for key in _OF_A_MIXTURE}
@@ -57,7 +53,7 @@ def _recorded_mixture(
     return {}
 
 
-def _question(fluid: "ResolvedFluid") -> dict[str, Any]:
+def _question(fluid: ResolvedFluid) -> dict[str, Any]:
     """All of a mixture that is not CoolProp's answer."""
     given = vars(fluid.mixture) | {key: getattr(fluid, key) for key in _STATE}
     flash = given.pop("flash")
@@ -68,7 +64,7 @@ def _question(fluid: "ResolvedFluid") -> dict[str, Any]:
     return given | _looked_up(fluid)
 
 
-def _looked_up(fluid: "ResolvedFluid") -> dict[str, str]:
+def _looked_up(fluid: ResolvedFluid) -> dict[str, str]:
     """But for the density curve, which the same state has in one line and not in another."""
     return {
         key: source

@@ -48,10 +48,13 @@ def fluid_facts(fluid: ResolvedFluid, display: Display) -> list[Fact]:
         if key == "temperature_k" and fluid.mixture and fluid.mixture.upstream_density_kg_m3:
             label = "Upstream temperature"
         if (value := getattr(fluid, key)) is not None:
-            text = display.text(value, measure) if measure else significant(value)
-            facts.append(Fact(label, text, fluid.sources.get(key, "")))
+            facts.append(Fact(label, _text(value, measure, display), fluid.sources.get(key, "")))
     facts += _slurry_facts(fluid, display)
     return facts + _mixture_facts(fluid, display) + _real_gas_facts(fluid)
+
+
+def _text(value: float, measure: str | None, display: Display) -> str:
+    return display.text(value, measure) if measure else significant(value)
 
 
 def _real_gas_facts(fluid: ResolvedFluid) -> list[Fact]:
@@ -71,11 +74,7 @@ def _real_gas_facts(fluid: ResolvedFluid) -> list[Fact]:
 def _slurry_facts(fluid: ResolvedFluid, display: Display) -> list[Fact]:
     values = {key: value for part in (fluid.rheology, fluid.solids) for key, value in part or ()}
     facts = [
-        Fact(
-            label,
-            display.text(value, measure) if measure else significant(value),
-            fluid.sources[key],
-        )
+        Fact(label, _text(value, measure, display), fluid.sources[key])
         for key, label, measure in _SLURRY_ROWS
         if (value := values.get(key)) is not None
     ]
@@ -89,11 +88,7 @@ def _mixture_facts(fluid: ResolvedFluid, display: Display) -> list[Fact]:
     if (mixture := fluid.mixture) is None:
         return []
     facts = [
-        Fact(
-            label,
-            display.text(value, measure) if measure else significant(value),
-            fluid.sources[key],
-        )
+        Fact(label, _text(value, measure, display), fluid.sources[key])
         for key, label, measure in _MIXTURE_ROWS
         if (value := getattr(mixture, key)) is not None
     ]

@@ -34,6 +34,7 @@ __all__ = [
     "flow_source",
     "resolve_fluid",
     "volume_flow",
+    "volume_flow_at",
 ]
 
 # Where a volume flow came from, by the dimension that it was typed in.
@@ -218,6 +219,14 @@ def volume_flow(flow: Quantity, fluid: ResolvedFluid) -> float:
     raise MissingPropertiesError.at(
         "flow", "is in standard volumes, so the gas needs a molar mass, or pressure and temperature"
     )
+
+
+def volume_flow_at(flow: Quantity, fluid: ResolvedFluid, place: str) -> float:
+    """As `volume_flow`, with any error at the field `place`."""
+    try:
+        return volume_flow(flow, fluid)
+    except InputError as error:
+        raise InputError.at(place, error.problems[0].message) from None
 
 
 def flow_source(flow: Quantity, fluid: ResolvedFluid) -> str:

@@ -15,13 +15,17 @@ def _links_with_results(record: Recorded) -> Iterator[tuple[Any, Any]]:
     return ((link, record.result.links[link["id"]]) for link in record.resolved.links)
 
 
+def _shut_itself(link: Any, row: Any) -> bool:
+    return bool(row["status"] == "closed" and link.get("status") != "closed")
+
+
 def copied_a_stall(record: Recorded) -> bool:
     """A pump left stalled, or a check valve left shut though the heads would open it."""
     return bool(record.resolved.epanet_flow_units) and any(
         "left-stalled" in row.get("flags", ())
         or (
             link.get("check_valve")
-            and row["status"] == "closed" != link.get("status")
+            and _shut_itself(link, row)
             and (row["head_loss_m"] or 0) > HEAD_TOLERANCE
         )
         for link, row in _links_with_results(record)
@@ -39,7 +43,7 @@ def left_a_loop_unfilled(record: Recorded) -> bool:
         link["type"] == "pump" and nodes[link["from"]]["head_m"] is None for link, _ in links
     )
     return any(
-        row["status"] == "closed" != link.get("status")
+        _shut_itself(link, row)
         and nodes[link["from"]]["head_m"] is not None
         and (
             floats

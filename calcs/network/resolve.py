@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from calcs.context import Context
 from calcs.errors import InputError, Problem
-from calcs.fluid.resolve import volume_flow
+from calcs.fluid.resolve import volume_flow_at
 from calcs.hydraulics.fittings import STEEL_ROUGHNESS
 from calcs.hydraulics.friction import Correlation
 from calcs.hydraulics.valves import KV_PER_CV
@@ -200,10 +200,7 @@ class _Resolver:
         return pressure.dimension == "absolute_pressure"
 
     def _flow(self, flow: Quantity, place: str) -> float:
-        try:
-            return volume_flow(flow, self.fluid)
-        except InputError as error:
-            raise InputError.at(place, error.problems[0].message) from None
+        return volume_flow_at(flow, self.fluid, place)
 
     def _node(self, node: NodeInput) -> ResolvedNode:
         elevation = (node.head or 0.0) if node.elevation is None else node.elevation
