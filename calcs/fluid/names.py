@@ -59,6 +59,8 @@ _BY_VOLUME = re.compile(r"\b(?:vol|volume|v/v)\b|\d ?v(?:ol)?\b")
 _OF_A_SOLUTION = re.compile(
     r"\b(?:in|by|water|aq|aqueous|solution|soln|sol|brine|mix|chilled|wt|w|weight|mass|vol|volume|v)\b"
 )
+# Water gas is a fuel, and a steam return may carry condensate.
+_MISLEADING = re.compile(r"\bwater\W+gas\b|\b(?:steam|stm)\b(?!.*condensate).*\breturn\b")
 _PRESSURE_LEVEL = re.compile(r"\b\d+(?:\.\d+)? ?(?:#|(?:bar|psi|kpa)[ga]?\b|lbs?\b)")
 
 
@@ -73,6 +75,8 @@ class Understood(NamedTuple):
 @lru_cache(maxsize=1024)
 def understand(typed: str) -> Understood | None:
     text = _PRESSURE_LEVEL.sub(" ", typed.casefold())
+    if _MISLEADING.search(text):
+        return None
     if percent := _PERCENT.search(text):
         return _solution(text, percent)
     words = [word for word in re.findall(r"[^\W_]+", text) if word not in _IDLE]

@@ -86,6 +86,8 @@ def test_a_name_is_understood_as_people_type_it(name, kelvin, meant):
         "MEA 30%",
         "Produced water",
         "Methanol, 5% water",
+        "Water gas",
+        "LP steam return",
         "MEG (20 wt% water)",
         "Ethanol 4% by volume water",
     ],
