@@ -16,16 +16,12 @@ class ConflictError(Exception):
     """The present state does not allow it. The message says why."""
 
 
-class OutdatedError(ConflictError):
-    """Someone else changed the object since the caller read it."""
-
-
 class TooManyRequestsError(ConflictError):
     """The caller's earlier requests must end first."""
 
 
 def check_version(current: int, expected: int | None, what: str) -> None:
     if expected is not None and expected != current:
-        raise OutdatedError(
+        raise ConflictError(
             f"{what} was changed by someone else after you opened it, so your change was not saved."
         )

@@ -11,7 +11,7 @@ from rest_framework.views import exception_handler
 
 from calcs.errors import InputError, NoSolutionError
 from calcs.interruption import InterruptedCalculationError
-from pipesizer.errors import ConflictError, OutdatedError, TooManyRequestsError
+from pipesizer.errors import ConflictError, TooManyRequestsError
 
 _CODES = {
     400: "invalid-input",
@@ -52,10 +52,9 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
         response = refusal(429, str(error))
         response["Retry-After"] = "5"
         return response
-    if isinstance(error, OutdatedError) and "If-Match" in context["request"].headers:
-        return refusal(412, str(error))
     if isinstance(error, ConflictError):
-        return refusal(409, str(error))
+        # Programs of release 1.0 that send If-Match expect no 409: on 412 they read and try again.
+        return refusal(412 if "If-Match" in context["request"].headers else 409, str(error))
     # The same words whether it does not exist or is another project's.
     if isinstance(error, Http404):
         return refusal(404, "There is nothing at this address, or you are not a member.")

@@ -86,7 +86,9 @@ class _DefaultsInWords(GenerateJsonSchema):
 
     def default_schema(self, schema: WithDefaultSchema) -> JsonSchemaValue:
         described = super().default_schema(schema)
-        if "const" not in described and (default := described.pop("default", None)):
+        default = None if "const" in described else described.pop("default", None)
+        # Empty ones go without saying, but 0 and false do not.
+        if default not in (None, "", [], {}):
             described[_DEFAULT] = default
         return described
 

@@ -41,7 +41,7 @@ _REFUSALS = {
 }
 _WRITE_REFUSALS = {
     409: "It conflicts with the present state, or reuses an idempotency key.",
-    412: "It has changed since the ETag in If-Match.",
+    412: "It has changed since the ETag in If-Match, or that request met another conflict.",
     413: "The request is over 50 MB.",
     415: "The body is of another media type.",
 }

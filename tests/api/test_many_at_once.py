@@ -137,8 +137,13 @@ def test_no_deletion_ignores_if_match(api, api_as):
         caller("DELETE", address, expect=204, **{"If-Match": caller("GET", address)["ETag"]})
 
 
-def test_only_an_outdated_version_gives_412(api):
+def test_any_conflict_of_a_request_with_if_match_is_412_as_in_release_1_0(api, api_as):
     gone = api.post("projects/P1/lines/", {"tag": "A"})["id"]
     api("DELETE", f"lines/{gone}/")
     api.post("projects/P1/lines/", {"tag": "A"})
-    api("POST", f"lines/{gone}/restore/", expect=409, **{"If-Match": "*"})
+    taken = "projects/P1/members/", {"username": "viewer", "role": "viewer"}
+    for caller, request in ((api, (f"lines/{gone}/restore/",)), (api_as("manager"), taken)):
+        caller("POST", *request, expect=409)
+        assert (
+            caller("POST", *request, expect=412, **{"If-Match": "*"}).json()["code"] == "outdated"
+        )

@@ -58,6 +58,8 @@ def test_defaults_are_given_in_words_so_that_no_client_sends_them():
     keys = [key for shape in shapes.values() for key in shape.get("properties", {}).values()]
     assert [key for key in keys if "default" in key and "const" not in key] == []
     assert shapes["ListMapping"]["properties"]["repeats"]["description"] == 'Default: "refuse".'
+    for shape, key, default in (("PipeLink", "k", "0.0"), ("LineImport", "dry_run", "false")):
+        assert shapes[shape]["properties"][key]["description"].endswith(f"Default: {default}.")
 
 
 def test_schemathesis_finds_no_server_error_and_no_mismatch(tmp_path):

@@ -18,7 +18,7 @@ from pipesizer.api.uploads import FromJsonText
 from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operation
 from pipesizer.changes.streams import KEPT_FIELDS, LABELS, StreamEdit, save_streams
 from pipesizer.changes.text import checked_text
-from pipesizer.errors import OutdatedError
+from pipesizer.errors import ConflictError
 from pipesizer.exchange.streams.mapping import BalanceMapping
 from pipesizer.projects import models
 from pipesizer.projects.models import Project, Role
@@ -151,7 +151,7 @@ class Streams(ProjectView):
             name = (dict(one)["name"] or "").strip()
             pk = one.id or ids.get(name)
             if pk is None and one.version is not None:
-                raise OutdatedError(f"Stream {name} was renamed or deleted after you read it.")
+                raise ConflictError(f"Stream {name} was renamed or deleted after you read it.")
             edits.append(_edit(pk, one, one.version))
         saved = save_streams(actor_of(request), project, edits, reason(request), delete=gone)
         return SavedStreams(streams=saved)
