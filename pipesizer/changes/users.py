@@ -59,10 +59,20 @@ def update_user(actor: Actor, user: User, *, full_name: str, admin: bool, active
 
 def admit_user(actor: Actor, user: User) -> None:
     """Lets in a company account that waits, whatever the allowed domains and groups say later."""
+    _end_wait(actor, user, active=True)
+
+
+def refuse_user(actor: Actor, user: User) -> None:
+    """Keeps one out likewise. A deleted account would only come back at its next sign-in."""
+    _end_wait(actor, user, active=False)
+
+
+def _end_wait(actor: Actor, user: User, *, active: bool) -> None:
     with installation_change(actor) as log, changing_user(log, user):
         if not user.is_waiting:
             raise InputError.at("", f"{user.username} is not waiting to be admitted.")
         user.set_admission(Admission.ADMINISTRATOR)
+        user.is_active = active
 
 
 def set_mail(actor: Actor, user: User, email: str | None = None, mail: bool | None = None) -> None:

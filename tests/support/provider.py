@@ -29,6 +29,7 @@ class Provider(HTTPServer):
         self.discovery = {name: f"{self.issuer}/{name}" for name in _ENDPOINTS}
         self.keys, self.kid = [public(OTHER_KEY, kid="0"), public(KEY, kid="1")], "1"
         self.takes, self.ways_tried = POST, []
+        self.errors_are_200 = False
         # Claims, a signed token, or None for an outage.
         self.user_info = {"sub": "1234"}
         threading.Thread(target=self.serve_forever, args=(0.01,)).start()
@@ -89,7 +90,7 @@ class _Handler(BaseHTTPRequestHandler):
 
     def answer(self, body, status=200):
         is_signed = isinstance(body, str)
-        self.send_response(status)
+        self.send_response(200 if self.server.errors_are_200 else status)
         self.send_header("Content-Type", "application/jwt" if is_signed else "application/json")
         self.end_headers()
         self.wfile.write((body if is_signed else json.dumps(body)).encode())

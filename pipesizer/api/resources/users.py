@@ -16,6 +16,7 @@ from pipesizer.api.views import AdminView, Request, View, actor_of, operation
 from pipesizer.changes.users import (
     add_user,
     delete_user,
+    refuse_user,
     revoke_all_tokens,
     revoke_token,
     set_mail,
@@ -52,7 +53,7 @@ class UserChange(MailChange):
     name: str | None = Field(None, max_length=150)
     password: str | None = Field(None, max_length=1000)
     admin: bool | None = None
-    active: bool | None = Field(None, description="True also admits an account that waits.")
+    active: bool | None = Field(None, description="It admits or refuses an account that waits.")
     revoke_tokens: bool = Field(False, description="Revoke all their tokens, as after a reset.")
 
 
@@ -144,6 +145,8 @@ class OneUser(AdminView):
     def patch(self, request: Request, user: models.User, change: UserChange) -> User:
         """For administrators."""
         with transaction.atomic():
+            if change.active is False and user.is_waiting:
+                refuse_user(actor_of(request), user)
             update_user(
                 actor_of(request),
                 user,

@@ -37,7 +37,7 @@ class Claims:
         if settings.OIDC_ALLOWED_DOMAINS:
             addresses = self._verified_addresses()
             if not addresses:
-                return "the provider gives no e-mail address with email_verified true"
+                return "the provider gives no e-mail address with email_verified or xms_edov true"
             if not any(map(_in_allowed_domain, addresses)):
                 return f"the address {addresses[0][:254]!r} is in no allowed domain"
         if settings.OIDC_ALLOWED_GROUPS:
@@ -55,12 +55,13 @@ class Claims:
         return " ".join(next(filter(None, words), []))
 
     def _verified_addresses(self) -> list[str]:
-        # Many providers let people type any address. Some send the flag as text.
+        # Many providers let people type any address. Some send the flag as text, and Microsoft
+        # Entra has xms_edov ("e-mail domain owner verified") in its place.
         return [
             source["email"]
             for source in self.sources
             if isinstance(source.get("email"), str)
-            and str(source.get("email_verified")).lower() == "true"
+            and str(source.get("email_verified", source.get("xms_edov"))).lower() == "true"
         ]
 
 

@@ -76,17 +76,12 @@ def _gather_claims(identity: str, id_token: Json, access_token: str) -> Claims:
     if claims.full_name and claims.email and not claims.refusal():
         return claims
     try:
-        user_info = provider.fetch_user_info(access_token)
+        return Claims((id_token, provider.fetch_user_info(access_token, id_token["sub"])))
     except ProviderError as error:
         if _needs_user_info(identity, claims):
             raise
         logger.warning("Company sign-in went on without UserInfo: %s", error)
         return claims
-    if user_info is None:
-        return claims
-    if user_info.get("sub") != id_token["sub"]:
-        raise ProviderError("the UserInfo is of another person than the ID token: its sub differs")
-    return Claims((id_token, user_info))
 
 
 def _needs_user_info(identity: str, claims: Claims) -> bool:

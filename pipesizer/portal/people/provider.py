@@ -58,7 +58,14 @@ def _exchange_code(form: dict[str, str], way: str) -> Json:
         # RFC 6749, 2.3.1: both are percent-encoded before they are joined.
         header = (quote(body.pop("client_id"), ""), quote(body.pop("client_secret"), ""))
     secrets = [secret, quote(secret, ""), form["code"]]
-    return _as_json(_send("POST", endpoint("token_endpoint"), secrets, data=body, auth=header))
+    address = endpoint("token_endpoint")
+    said = _as_json(_send("POST", address, secrets, data=body, auth=header))
+    if not isinstance(said.get("id_token"), str):
+        # Some providers send their errors with the status 200.
+        refusal = f"{address} gave no ID token, and the error {error_in_words(said, secrets)}"
+        is_client_refused = said.get("error") == "invalid_client"
+        raise _ClientRefusedError(refusal) if is_client_refused else ProviderError(refusal)
+    return said
 
 
 def read_id_token(token: str, nonce: str) -> Json:
@@ -70,15 +77,19 @@ def read_id_token(token: str, nonce: str) -> Json:
     return claims
 
 
-def fetch_user_info(access_token: str) -> Json | None:
-    """None if the provider has no such endpoint. The caller must check whose it is."""
+def fetch_user_info(access_token: str, subject: str) -> Json:
+    """Empty if the provider has no such endpoint."""
     if "userinfo_endpoint" not in _discover(settings.OIDC_ISSUER):
-        return None
+        return {}
     headers = {"Authorization": f"Bearer {access_token}"}
     response = _send("GET", endpoint("userinfo_endpoint"), [access_token], headers=headers)
     if response.headers.get("Content-Type", "").lower().startswith("application/jwt"):
-        return _verified(response.text.strip(), "the signed UserInfo", required=["sub"])
-    return _as_json(response)
+        claims = _verified(response.text.strip(), "the signed UserInfo", required=["sub"])
+    else:
+        claims = _as_json(response)
+    if claims.get("sub") != subject:
+        raise ProviderError("the UserInfo's sub is missing, or differs from the ID token's")
+    return claims
 
 
 def _verified(token: str, what: str, required: list[str]) -> Json:
@@ -107,7 +118,9 @@ def _verified(token: str, what: str, required: list[str]) -> Json:
 
 def _keys(kid: str | None) -> list[Json]:
     """Those that may have signed. A provider with one key need name it on neither side."""
-    published = _as_json(_send("GET", endpoint("jwks_uri"))).get("keys") or ()
+    published = _as_json(_send("GET", endpoint("jwks_uri"))).get("keys")
+    if not isinstance(published, list):
+        raise ProviderError(f"{endpoint('jwks_uri')} has no list of keys")
     return [
         key
         for key in published

@@ -13,6 +13,7 @@ from pipesizer.changes.users import (
     add_user,
     admit_user,
     delete_user,
+    refuse_user,
     revoke_all_tokens,
     set_mail,
     set_password,
@@ -56,6 +57,10 @@ def user(request: Request, pk: int) -> HttpResponse:
     if posted(request, "admit"):
         admit_user(actor, person)
         messages.success(request, f"Admitted {person.name}. They can now sign in.")
+        return redirect("users")
+    if posted(request, "refuse"):
+        refuse_user(actor, person)
+        messages.success(request, f"Refused {person.name}. Their account stays inactive.")
         return redirect("users")
     if posted(request, "revoke"):
         revoke_all_tokens(actor, person)

@@ -161,6 +161,19 @@ def test_the_providers_errors_are_logged_without_secrets(provider, settings, cap
         assert secret not in caplog.text
 
 
+def test_an_error_sent_as_a_success_is_read_and_logged(provider, caplog):
+    provider.errors_are_200, provider.takes = True, BASIC
+    assert sign_in(provider) == "in"
+    assert sign_in(provider, query={"code": "an-old-code"}) == "failed"
+    assert "no ID token, and the error 'invalid_grant: Not [hidden]'" in caplog.text
+
+
+def test_keys_that_are_no_list_give_a_message(provider, caplog):
+    provider.keys = 5
+    assert sign_in(provider) == "failed"
+    assert "has no list of keys" in caplog.text
+
+
 def test_a_provider_that_is_down_gives_a_message(db, settings, caplog):
     assert Client().get("/sign-in/company/").status_code == 404
     settings.OIDC_ISSUER = f"http://127.0.0.1:{free_port()}"
@@ -194,6 +207,37 @@ def test_the_api_shows_and_admits_an_account_that_waits(provider, settings, acto
     assert api.patch(address, {"name": "Renamed"}, "application/json").json()["waiting"]
     assert not api.patch(address, {"active": True}, "application/json").json()["waiting"]
     assert sign_in(provider) == "in"
+
+
+@pytest.mark.parametrize("way", ["portal", "api"])
+def test_a_refused_account_waits_no_more_and_no_rule_lets_it_in(provider, actors, signed_in, way):
+    sign_in(provider)
+    _, token = add_token(COMMAND_LINE, account(), "script")
+    assert sign_in(provider, groups=["civil"]) == "waiting"
+    admin = signed_in("admin")
+    if way == "portal":
+        address, refusal = f"/users/{account().pk}/", {"action": "refuse"}
+        assert signed_in("manager").post(address, refusal).status_code == 403
+        admin.post(address, refusal)
+    else:
+        _, own = add_token(COMMAND_LINE, actors["admin"].user, "script")
+        api = Client(headers={"Authorization": f"Bearer {own}"})
+        api.patch(f"/api/v1/users/{account().username}/", {"active": False}, "application/json")
+    assert "Waiting to be admitted" not in admin.get("/users/").text
+    assert (sign_in(provider), call_api(token)) == ("failed", 401)
+    update_user(COMMAND_LINE, account(), full_name="", admin=False, active=True)
+    assert sign_in(provider) == "in"
+
+
+def test_entras_own_claim_can_verify_an_address(provider, settings):
+    settings.OIDC_ALLOWED_GROUPS, settings.OIDC_ALLOWED_DOMAINS = [], ["works.example"]
+    for claims in (
+        {"xms_edov": False},
+        {"xms_edov": True, "email_verified": False},
+        {"xms_edov": True, "email": "a@other.example"},
+    ):
+        assert sign_in(provider, **{"email": "a@works.example"} | claims) == "refused", claims
+    assert sign_in(provider, email="a@works.example", xms_edov=True) == "in"
 
 
 def test_a_domain_is_that_of_a_verified_address(provider, settings):
@@ -300,6 +344,14 @@ def test_names_come_from_user_info_of_the_same_person(provider):
     _discover.cache_clear()
     assert sign_in(provider, **NAMELESS) == "in"
     assert account().name == "Signed name"
+
+
+@pytest.mark.parametrize("subject", [{}, {"sub": 1234}, {"sub": "5678"}])
+def test_user_info_with_another_sub_is_unused_and_locks_out_no_account_of_1_0(provider, subject):
+    User.objects.create(username="1234", company_identity=f"{provider.issuer} 1234")
+    provider.user_info = subject | {"name": "Someone else", "groups": ["piping"]}
+    assert sign_in(provider, groups=None, **NAMELESS) == "in"
+    assert (account().name, account().admission) == ("1234", None)
 
 
 def test_an_outage_of_user_info_suspends_nobody(provider):
