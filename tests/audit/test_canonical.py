@@ -28,6 +28,7 @@ def test_a_number_that_is_not_finite_is_refused(number):
         canonical({"deep": [{"value": number}]})
 
 
+@pytest.mark.slow
 @given(values, values)
 def test_text_reads_back_and_parts_join_to_the_same_text(one, other):
     assert json.loads(canonical(one)) == one

@@ -38,6 +38,7 @@ def test_an_infeasible_problem_names_what_fails_and_by_how_much():
     assert f"pipe P is {velocity - 2:.3g} m/s above" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_case_that_cuts_a_demand_off_is_named():
     result = design(ring(cases=[{"name": "Day"}, {"name": "Burst", "closed_links": ["RA"]}]))
     assert "node A is cut off in the case Burst" in result.warnings[0]
@@ -135,6 +136,7 @@ def test_a_stored_design_replays_and_prints_without_a_search(given, monkeypatch)
     assert report.sections[1].blocks[0].columns[3].unit == "ft"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "words"),
     [
@@ -206,6 +208,7 @@ def test_a_design_that_starves_a_free_outlet_says_so():
     assert (held.diameters_mm, held.warnings) == ({"P": 200}, [])
 
 
+@pytest.mark.slow
 def test_a_standby_line_is_pointed_out():
     given = ring()
     given["network"]["links"].append(pipe("Spare", "R", "A", status="closed"))

@@ -26,6 +26,7 @@ def test_turbulent_friction_agrees_with_the_fluids_library(correlation):
             assert friction_factor(reynolds, roughness, correlation) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correlation", PEERS)
 @pytest.mark.parametrize("roughness", [0, 1e-3, 0.05])
 @pytest.mark.parametrize("constant", [56.908, 64, 96])

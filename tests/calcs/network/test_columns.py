@@ -42,6 +42,7 @@ def test_public_models(public_data, by_rows):
         assert by_columns(path.read_bytes()) == by_rows(path.read_bytes()), path.name
 
 
+@pytest.mark.slow
 def test_seeded_models_whole_and_with_one_odd_token(by_rows):
     refused = 0
     for seed in range(150):

@@ -107,6 +107,7 @@ def test_too_much_demand_fails_and_too_much_speed_is_a_fault():
     assert flags(solve(nodes, [pipe("1", "In", "Out")], fluid=GAS)) == {"1": ["sonic"]}
 
 
+@pytest.mark.slow
 def test_networks_with_throttles_are_solved_or_said_to_starve():
     solved = 0
     for seed in range(30):

@@ -107,6 +107,7 @@ def test_a_viscous_liquid_is_flagged_unless_the_curve_allows_for_it(corrected):
     assert flags(result) == ({} if corrected else {"P": ["viscous"]})
 
 
+@pytest.mark.slow
 def test_closed_loops_sit_at_their_fill_pressure():
     for seed in range(77):
         given, heads, flow = closed_loop(seed)

@@ -50,6 +50,7 @@ def test_public_networks_replay_with_no_solve(public_data, monkeypatch):
             assert named(resolved, stored) == set(), path.name
 
 
+@pytest.mark.slow
 def test_random_networks_replay_and_a_changed_flow_in_any_is_named():
     for seed in range(60):
         resolved, stored = run(read_inp(random_model(seed, tangled=seed % 2).encode()).input)

@@ -64,6 +64,7 @@ def test_hankss_transition():
         assert rheology.bingham_transition(np.array(hedstrom)) == pytest.approx(expected, 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("viscosity", [3e-4, 0.02, 0.15, 5])
 @pytest.mark.parametrize("more", [{}, {"fittings": "3-K; 4 x standard-elbow-90"}, {"slope": 0.02}])
 def test_both_tend_to_the_newtonian_liquid(viscosity, more):

@@ -82,6 +82,7 @@ def test_the_plant_cases_with_their_reports(path):
         assert is_finite(kind.report(line, result, Display(system)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "bar", "kelvin", "mass", "length", "rise"),
     [
@@ -119,6 +120,7 @@ def test_adiabatic_dense_gas_keeps_its_enthalpy():
     assert drop(fluid, 15, pipe(14e3))["pressure_drop_pa"] == pytest.approx(expected, rel=0.003)
 
 
+@pytest.mark.slow
 def test_adiabatic_flow_is_fannos_on_random_lines():
     draw = random.Random(1)
     for _ in range(25):
