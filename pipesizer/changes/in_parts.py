@@ -88,8 +88,11 @@ def change_lines(
         finish_change(project)
         if _begun_by(project, job_id):
             break
-        if changed := _try_in_parts(actor, project, plan, reason, job_id):
-            return changed
+        try:
+            if changed := _try_in_parts(actor, project, plan, reason, job_id):
+                return changed
+        except _NamedTwiceError:
+            break
     if begun := _begun_by(project, job_id):
         return _finished(project, begun, SavedLines())
     with one_change(actor, project) as span:
@@ -130,17 +133,14 @@ def _begun_by(project: Project, job_id: int | None) -> LongChange | None:
 def _try_in_parts(
     actor: Actor, project: Project, plan: Callable[[], LineWork], reason: str, job_id: int | None
 ) -> Changed | None:
-    """None if it cannot be decided, as when another change has got in its way."""
+    """None if another change has got in its way."""
     seen = chain_length(project)
     work, saved = plan(), SavedLines()
     versions: dict[int, int | None] = {}
-    try:
-        parts = [
-            WaitingPart(work=packed(step), reserved=Reserved.stored(touches))
-            for step, touches in _steps(project, work, saved, versions)
-        ]
-    except _NamedTwiceError:
-        return None
+    parts = [
+        WaitingPart(work=packed(step), reserved=Reserved.stored(touches))
+        for step, touches in _steps(project, work, saved, versions)
+    ]
     reserved = [Reserved(part.reserved) for part in parts]
     with project_change(actor, project, Role.ENGINEER, reason) as log:
         if waiting_parts(project).exists() or _begun_by(project, job_id):
@@ -163,7 +163,9 @@ def _finished(project: Project, change: LongChange, saved: SavedLines) -> Change
         error.add_note(STILL_SAVING)
         raise
     change.refresh_from_db()
-    span = Span(*change.outcome.pop(_AT_ONCE, (change.first_event or 1, change.last_event or 0)))
+    span = Span(change.first_event or 1, change.last_event or 0)
+    if _AT_ONCE in change.outcome:
+        span = Span(*change.outcome.pop(_AT_ONCE))
     saved.added = list(span.events(project, ["line.added"]).values_list("subject_id", flat=True))
     return Changed(span, saved, change.outcome)
 

@@ -19,7 +19,14 @@ from django.utils import timezone
 from calcs.errors import InputError
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.log import Log, locked_log
-from pipesizer.changes.lines import LineEdit, SavedLines, prepare_lines, remove_lines, write_lines
+from pipesizer.changes.lines import (
+    LineEdit,
+    PreparedLines,
+    SavedLines,
+    prepare_lines,
+    remove_lines,
+    write_lines,
+)
 from pipesizer.changes.restore import bring_back
 from pipesizer.changes.scope import let_others_write
 from pipesizer.changes.spans import chain_length
@@ -27,7 +34,7 @@ from pipesizer.changes.waiting import waiting_parts
 from pipesizer.progress import report_progress
 from pipesizer.projects.models import Project
 from pipesizer.records.freshness import refresh_users_of_lines
-from pipesizer.records.marks import marks_of
+from pipesizer.records.marks import Marks, marks_of
 from pipesizer.records.models import LongChange, WaitingPart
 from pipesizer.records.subjects import Subjects
 
@@ -60,6 +67,7 @@ def save_next_part(parts: QuerySet[WaitingPart]) -> bool:
 
 
 def _see_saved(parts: QuerySet[WaitingPart]) -> None:
+    """Waits for those that others are saving, and saves the rest."""
     while first := parts.values_list("pk", "taken").first():
         pk, taken = first
         is_under_way = taken and abs(timezone.now() - taken) < _TAKE_OVER_AFTER
@@ -86,7 +94,8 @@ def _save_part(pk: int) -> None:
         if not row.only("pk").delete()[0]:
             return
         # By this the events of one change are known, among those of others.
-        log.time, first = change.time, chain_length(project) + 1
+        log.time = change.time
+        first = chain_length(project) + 1
         write(log)
         log.flush()
         stored = LongChange.objects.filter(pk=change.pk)
@@ -103,17 +112,23 @@ def _prepare(actor: Actor, project: Project, step: dict[str, Any]) -> Callable[[
         return lambda log: bring_back(log, project, step["restore"])
     edits = [LineEdit(**edit) for edit in step["edits"]]
     edited = project.calculations.filter(line__in=[one.line_id for one in edits if one.line_id])
-    marks, subjects = marks_of(edited, "editors", "line__notes"), Subjects(project)
+
+    def marks() -> Marks:
+        return marks_of(edited, "editors", "line__notes")
+
+    def prepare(subjects: Subjects) -> PreparedLines:
+        return prepare_lines(actor, project, subjects, edits, SavedLines(), strict=False)
+
+    marks_before, subjects = marks(), Subjects(project)
     ahead = None
     # A number is taken if an earlier part has yet to free it, or someone has just saved this one.
     with suppress(InputError):
-        ahead = prepare_lines(actor, project, subjects, edits, SavedLines(), strict=False)
+        ahead = prepare(subjects)
 
     def write(log: Log) -> None:
-        is_current = marks == marks_of(edited, "editors", "line__notes") and subjects.is_current()
         prepared = ahead
-        if prepared is None or not is_current:
-            prepared = prepare_lines(actor, project, Subjects(project), edits, SavedLines(), False)
+        if prepared is None or marks() != marks_before or not subjects.is_current():
+            prepared = prepare(Subjects(project))
         write_lines(log, project, prepared)
         refresh_users_of_lines(project, prepared.keys)
 

@@ -1,10 +1,12 @@
 """What a long change has yet to save, which no other change may touch meanwhile."""
 
 from collections.abc import Collection, Iterable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
+from calcs.sizing.identity import line_key
 from pipesizer.errors import ConflictError
 from pipesizer.projects.models import Project
 from pipesizer.records.models import WaitingPart
@@ -25,9 +27,10 @@ class Reserved:
     """Two changes that touch different fields, or different lines, may come in either order."""
 
     def __init__(self, stored: dict[str, Any]) -> None:
-        self._edited, self._whole, self._names, self._tags = (
-            set(stored[key]) for key in ("edited", "whole", "names", "tags")
-        )
+        self._edited = set(stored["edited"])
+        self._whole = set(stored["whole"])
+        self._names = set(stored["names"])
+        self._tags = stored["tags"]
 
     @staticmethod
     def stored(touches: Collection[Touch]) -> dict[str, Any]:
@@ -42,12 +45,19 @@ class Reserved:
     def line_ids(self) -> set[int]:
         return self._edited | self._whole
 
+    @cached_property
+    def _keys(self) -> set[str]:
+        """A number is reserved in every size, since an import takes those for one line."""
+        return set(map(line_key, self._tags))
+
     def clashes(self, touch: Touch) -> bool:
-        if touch.tag in self._tags or touch.line_id in self._whole:
+        if touch.line_id in self._whole:
             return True
-        return touch.line_id in self._edited and (
-            touch.names is None or not self._names.isdisjoint(map(_group, touch.names))
-        )
+        if touch.tag and line_key(touch.tag) in self._keys:
+            return True
+        if touch.line_id not in self._edited:
+            return False
+        return touch.names is None or not self._names.isdisjoint(map(_group, touch.names))
 
 
 def _group(name: str) -> str:

@@ -144,6 +144,29 @@ def test_a_clash_before_it_is_decided_is_planned_again(actors, imported, monkeyp
     assert set(flows(project)) == {"120 m3/h", "7 m3/h"}
 
 
+RESIZED = [f'6"-P-100{number}' for number in range(10)]
+
+
+def test_a_line_added_meanwhile_in_another_size_is_matched(actors, project, monkeypatch):
+    def add():
+        add_line(actors["manager"], project, '4"-P-1009')
+
+    after_call(monkeypatch, in_parts, "checked_edits", add)
+    job = run_job(actors["engineer"], project, "line-import", upload=listing(RESIZED))
+    assert (job.result["added"], job.result["changed"]) == (9, 1)
+    assert sorted(project.lines.values_list("tag", flat=True)) == RESIZED
+
+
+def test_a_waiting_line_is_not_added_in_another_size(actors, project, monkeypatch):
+    def add():
+        with pytest.raises(ConflictError, match="still being saved"):
+            add_line(actors["manager"], project, '4"-p-1009')
+
+    after_call(monkeypatch, saving_parts, "_save_part", add)
+    job = run_job(actors["engineer"], project, "line-import", upload=listing(RESIZED))
+    assert (job.status, project.lines.count()) == ("succeeded", 10)
+
+
 @pytest.mark.parametrize("meanwhile", ["basis", "sizing", "remark"])
 def test_a_part_is_prepared_again_if_what_it_read_moves(actors, imported, monkeypatch, meanwhile):
     project, manager = imported, actors["manager"]
