@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from calcs.errors import NoSolutionError
+from calcs.interruption import InterruptedCalculationError
 from calcs.network.arrays import OPEN, Curve, Network
 from calcs.network.results import LinkResult, head_losses
 from calcs.network.solver.devices import pump_head, pump_range
 from calcs.network.solver.newton import Solver
-from calcs.report.blocks import Axis, Chart, Series
+from calcs.report.blocks import Axis, Block, Chart, Paragraph, Series
 from calcs.units.display import Display, significant
 
 _SYSTEM_POINTS = 15
@@ -45,6 +46,15 @@ def system_curve(network: Network, pump: int, most_flow: float, usual_head: floa
         if np.isfinite(head):
             points.append((float(solution.flow[pump]), float(head)))
     return Curve([flow for flow, _ in points], [head for _, head in points])
+
+
+def chart_if_in_time(network: Network, pump: int, duty: LinkResult, display: Display) -> Block:
+    """For a page, which is worth having without it."""
+    try:
+        return pump_chart(network, pump, duty, display)
+    except InterruptedCalculationError:
+        name = network.link_ids[pump]
+        return Paragraph(f"The chart of pump {name} is left out, as it took too long to work out.")
 
 
 def pump_chart(network: Network, pump: int, duty: LinkResult, display: Display) -> Chart:

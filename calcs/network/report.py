@@ -7,7 +7,7 @@ from dataclasses import replace
 from calcs.findings import in_words
 from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.network.build import build_network
-from calcs.network.curves import pump_chart
+from calcs.network.curves import chart_if_in_time
 from calcs.network.resolved import (
     ResolvedCase,
     ResolvedLink,
@@ -216,7 +216,7 @@ def _charts(resolved: ResolvedNetwork, result: NetworkResult, display: Display) 
     ]
     running.sort(key=lambda index: -rows[index]["hydraulic_power_w"])
     network = build_network(resolved)
-    return [pump_chart(network, pump, rows[pump], display) for pump in running[:_MOST_CHARTS]]
+    return [chart_if_in_time(network, pump, rows[pump], display) for pump in running[:_MOST_CHARTS]]
 
 
 def _link_data(resolved: ResolvedNetwork, display: Display) -> list[Block]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from calcs.basis import Basis, complete_basis, starting_basis
 from calcs.context import Context
+from calcs.interruption import checkpoint
 from calcs.kinds import get_kind
 
 Schema = dict[str, Any]
@@ -103,6 +104,8 @@ def _parts(schema: Schema, place: Parameter) -> Iterator[tuple[Schema, Parameter
 
     if isinstance(place.value, list):
         for position, row in enumerate(place.value):
+            # The input has not been checked yet, so a list may be of any length.
+            checkpoint()
             own = row.get("id") if isinstance(row, dict) else None
             label = f"{place.label.removesuffix('s')} {position + 1 if own is None else own}"
             name = position if own is None else own

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
 from calcs.errors import CalculationError
+from calcs.interruption import InterruptedCalculationError
 from pipesizer.errors import ConflictError
 from pipesizer.portal.jobs.long_requests import as_job
 
@@ -23,7 +24,7 @@ class PortalMiddleware(MiddlewareMixin):
             return self.process_exception(request, error)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not isinstance(error, CalculationError | ConflictError):
+        if not isinstance(error, CalculationError | InterruptedCalculationError | ConflictError):
             return None
         status = 409 if isinstance(error, ConflictError) else 400
         return render(request, "400.html", {"cause": str(error)}, status=status)

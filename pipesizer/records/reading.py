@@ -9,6 +9,7 @@ from calcs.kinds import get_kind
 from calcs.report.blocks import Report
 from calcs.sizing.report_stream import with_listed_sources, with_stream_section
 from calcs.units.display import Display
+from pipesizer.deadline import deadline
 from pipesizer.records.describing import Change, describe_pair
 from pipesizer.records.models import CorrectionNotice, Record
 from pipesizer.records.sheets import report_from_json
@@ -21,11 +22,12 @@ def record_display(record: Record, display: Display) -> Display:
 
 
 def record_report(record: Record, display: Display) -> Report:
-    """As it was signed, unless the reader wants other units."""
+    """For a request. As it was signed, unless the reader wants other units."""
     sheet = record.signed_sheet
     if sheet and sheet.content["units"] == display.system:
         return report_from_json(sheet.content["report"])
-    return present_report(record, display)
+    with deadline():
+        return present_report(record, display)
 
 
 def printed_report(record: Record, display: Display) -> Report:

@@ -8,12 +8,13 @@ from django.views.decorators.http import require_safe
 from calcs.findings import in_words
 from calcs.kinds import NETWORK_DESIGN
 from calcs.network.build import build_network
-from calcs.network.curves import pump_chart
+from calcs.network.curves import chart_if_in_time
 from calcs.network.report import headline, method_facts, tee_table
 from calcs.network.results import NetworkResult
 from calcs.network.tables import TEXT, Field, ResultTable, Row, result_tables
 from calcs.report.blocks import Facts, Report, Section
 from calcs.units.display import Display
+from pipesizer.deadline import deadline
 from pipesizer.portal.grid.listed import natural_sort_key
 from pipesizer.portal.networks.diagram import diagram, result_layers
 from pipesizer.portal.networks.view import NetworkView
@@ -112,11 +113,13 @@ def pumps(request: Request, pk: int) -> HttpResponse:
     if name not in at:
         name = max(at, key=lambda pump: duties[pump]["hydraulic_power_w"])
     table = result_tables(solved.resolved, solved.result)["pumps"]
+    with deadline():
+        chart = chart_if_in_time(build_network(solved.resolved), at[name], duties[name], display)
     context = {
         "solved": solved,
         "pumps": list(at),
         "chosen": name,
-        "chart": pump_chart(build_network(solved.resolved), at[name], duties[name], display),
+        "chart": chart,
         "duty": table.block(display, [row for row in table.rows if row["id"] == name]),
     }
     return view.render("pumps", context)
