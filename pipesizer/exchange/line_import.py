@@ -267,8 +267,11 @@ def _edits(project: Project, plan: Plan) -> Iterator[tuple[Row, LineEdit, Stored
 def _keep_stream_custom(row: Row, fields: Stored, custom: Stored) -> None:
     """Release 1.0 kept a Stream column as a custom one, and the same file must change nothing."""
     column = row.columns.get("stream")
+    # An export has a column for each of the two.
+    if column is None or column.custom_name in row.custom:
+        return
     is_new = "stream" in row.fields and "stream" not in fields
-    if is_new and column and column.source == "header" and column.custom_name in custom:
+    if is_new and column.source == "header" and column.custom_name in custom:
         row.custom[column.custom_name] = row.fields.pop("stream")
 
 

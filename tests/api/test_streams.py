@@ -359,6 +359,15 @@ def test_a_stream_column_that_was_kept_as_custom_stays_so_until_there_is_a_balan
     assert team.line(pk)["stream"] == "101"
 
 
+def test_an_export_comes_back_with_its_custom_stream_column_whole(team, stream):
+    pk = team.add(custom={"Stream": "101"})
+    team.engineer("DELETE", f"streams/{stream}/")
+    exported = team.engineer("GET", "projects/P1/lines.csv").getvalue().decode("utf-8-sig")
+    assert import_list(team.engineer, exported)["result"]["unchanged"] == 1
+    import_list(team.engineer, "Line No,Stream,Custom: Stream\nL-1,7,101\n")
+    assert (team.line(pk)["stream"], team.line(pk)["custom"]) == ("7", {"Stream": "101"})
+
+
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
