@@ -199,11 +199,13 @@ def _steps(
                 versions[edit.line_id] = edit.version
         edits = checked_edits(project, batch, saved, strict=not work.keep_bad_values)
         touches = [touch for _, touch in edits]
-        for tag in (touch.tag for touch in touches if touch.tag):
-            if tag in taken:
-                raise InputError.at("tag", f"{project.code} already has a line {tag}")
-            taken.add(tag)
-        taken -= {tags.get(touch.line_id or 0) for touch in touches if touch.tag}
+        for touch in touches:
+            if touch.tag in taken:
+                raise InputError.at("tag", f"{project.code} already has a line {touch.tag}")
+            if touch.tag:
+                taken.add(touch.tag)
+        # The old number of a renumbered line is free from the next batch on.
+        taken -= {tags.get(touch.line_id) for touch in touches if touch.tag and touch.line_id}
         if edits:
             yield {"edits": [edit for edit, _ in edits]}, touches
     for ids in batches(work.restore, _RESTORES_A_PART):

@@ -4,7 +4,6 @@ A line goes back whole or not at all. Half of an import beside a colleague's edi
 that nobody entered.
 """
 
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -25,6 +24,7 @@ from pipesizer.projects.models import Project
 
 _MOST_NAMED = 1000
 _UNDO = "Undo of"
+_DONE = {"deleted": "deleted", "changed": "changed back", "restored": "restored"}
 
 
 @dataclass
@@ -254,14 +254,15 @@ def _settle_numbers(project: Project, plan: UndoPlan, edits: list[LineEdit]) -> 
         taken.add(tag)
 
 
+def _counts(plan: UndoPlan | StreamsUndo) -> dict[str, int]:
+    return {"deleted": len(plan.delete), "changed": len(plan.change), "restored": len(plan.restore)}
+
+
 def _report(plan: UndoPlan) -> dict[str, Any]:
-    counts, of_streams = (
-        Counter(deleted=len(part.delete), changed=len(part.change), restored=len(part.restore))
-        for part in (plan, plan.streams)
-    )
+    counts, of_streams = _counts(plan), _counts(plan.streams)
     summary = ""
     for what, counted in (("Lines", counts), ("Streams", of_streams)):
-        if words := [f"{n} {key}{' back' * (key == 'changed')}" for key, n in (+counted).items()]:
+        if words := [f"{count} {_DONE[key]}" for key, count in counted.items() if count]:
             summary += f" {what}: {', '.join(words)}."
     summary = f"Undone.{summary}" if summary else "There was nothing to undo."
     if left := plan.left_alone:
@@ -270,7 +271,7 @@ def _report(plan: UndoPlan) -> dict[str, Any]:
     return {
         "summary": summary,
         **counts,
-        "streams": dict(of_streams),
+        "streams": of_streams,
         "already_undone": plan.already_undone,
         "left_alone_count": len(left),
         "left_alone": [one._asdict() for one in left[:_MOST_NAMED]],
