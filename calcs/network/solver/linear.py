@@ -35,8 +35,10 @@ class Linearised(NamedTuple):
 @cache
 def _check_qdldl() -> None:
     """qdldl 0.1.7 takes `upper=True` and then solves another matrix, with no error."""
-    upper = csc_matrix([[2.0, -1.0], [0.0, 2.0]])
-    if not np.allclose(qdldl.Solver(upper, upper=True).solve(np.ones(2)), 1.0):
+    # It gets a matrix of two rows right.
+    matrix = np.array([[4.0, -1.0, 0.0], [-1.0, 3.0, -1.0], [0.0, -1.0, 5.0]])
+    solution = qdldl.Solver(csc_matrix(np.triu(matrix)), upper=True).solve(np.ones(3))
+    if not np.allclose(matrix @ solution, 1.0):
         # Not a RuntimeError, which callers take for a singular matrix.
         raise ImportError("This qdldl gives wrong solutions. Install 0.1.7.post1 or later.")
 
