@@ -92,7 +92,11 @@ class Installation:
 
     def megabytes_counted_again(self) -> float:
         """What a sum of resident sizes overstates, by shared pages. Only Linux says."""
-        sizes = [one.memory_full_info() for one in self.processes()]
+        sizes = []
+        for one in self.processes():
+            # A worker may just have been replaced.
+            with suppress(psutil.Error):
+                sizes.append(one.memory_full_info())
         return sum(size.rss - getattr(size, "pss", size.rss) for size in sizes) / 1e6
 
     def stored_bytes(self) -> int:
@@ -111,9 +115,13 @@ class Installation:
         done = threading.Event()
 
         def watch() -> None:
-            while not (samples and done.wait(0.1)):
+            while not (samples and done.is_set()):
+                # Finding the processes takes a share of a core, so it is done less often.
                 with suppress(psutil.NoSuchProcess):
-                    samples.append(sum(one.memory_info().rss for one in self.processes()) / 1e6)
+                    processes = self.processes()
+                    for _ in range(10):
+                        samples.append(sum(one.memory_info().rss for one in processes) / 1e6)
+                        done.wait(0.1)
 
         thread = threading.Thread(target=watch)
         thread.start()

@@ -38,20 +38,21 @@ def profile(lines: int) -> Clock:
     from pipesizer.accounts.models import User
     from pipesizer.changes.projects import create_project
     from pipesizer.changes.revisions import compute_drafts, seal_drafts
-    from pipesizer.jobs.run import Run, claim, run_next_chunk
+    from pipesizer.jobs.run import Run, claim, run_chunk
     from pipesizer.jobs.submit import submit
     from pipesizer.jobs.worker import warm_up
 
     actor = Actor(User.objects.create(username="engineer"), "api")
     project = create_project(actor, "BIG", "Benchmark")
     submit(actor, project, "line-import", upload=("list.csv", list_file(random_rows(lines))))
-    run_next_chunk("bulk")
+    chunk: Any = claim("bulk", "profile")
+    run_chunk(chunk)
     submit(actor, project, "line-sizing")
     warm_up(fluid_library=False)
     clock = Clock()
     while True:
         with clock.timing("Claim a chunk"):
-            chunk: Any = claim("bulk", "profile")
+            chunk = claim("bulk", "profile")
         if chunk is None:
             return clock
         run = Run(chunk)

@@ -52,18 +52,29 @@ def finish_change(project: Project) -> None:
     """Saves whatever parts are waiting, whoever began them."""
     parts = waiting_parts(project)
     if total := parts.count():
-        while save_next_part(parts):
+
+        def goes_on() -> bool:
             report_progress(max(1 - parts.count() / total, 0), "Saving")
+            return True
+
+        save_free_parts(parts, goes_on)
         _see_saved(parts)
 
 
-def save_next_part(parts: QuerySet[WaitingPart]) -> bool:
-    """The first of these that nobody has taken. False if there is none."""
+def save_free_parts(parts: QuerySet[WaitingPart], goes_on: Callable[[], bool]) -> bool:
+    """Those that nobody has taken, until `goes_on` says no. False if there was none."""
+    pk = first = _take_free_part(parts)
+    while pk:
+        pk = _save_part(pk, lambda: _take_free_part(parts) if goes_on() else None)
+    return first is not None
+
+
+def _take_free_part(parts: QuerySet[WaitingPart]) -> int | None:
     free = parts.filter(taken=None)
-    pk = free.order_by("pk").values_list("pk", flat=True).first()
-    if pk is not None and free.filter(pk=pk).update(taken=timezone.now()):
-        _save_part(pk)
-    return pk is not None
+    while pk := free.order_by("pk").values_list("pk", flat=True).first():
+        if free.filter(pk=pk).update(taken=timezone.now()):
+            return pk
+    return None
 
 
 def _see_saved(parts: QuerySet[WaitingPart]) -> None:
@@ -78,12 +89,15 @@ def _see_saved(parts: QuerySet[WaitingPart]) -> None:
             _save_part(pk)
 
 
-def _save_part(pk: int) -> None:
-    """The role was checked when the change was decided."""
+def _save_part(pk: int, take_next: Callable[[], int | None] = lambda: None) -> int | None:
+    """The role was checked when the change was decided.
+
+    The next part is taken under the same lock, which another process is probably waiting for.
+    """
     row = WaitingPart.objects.filter(pk=pk)
     part = row.select_related("change__user", "change__project").first()
     if part is None:
-        return
+        return None
     change, step = part.change, orjson.loads(zlib.decompress(part.work))
     project, actor = change.project, Actor(change.user, change.via)
     write = _prepare(actor, project, step)
@@ -92,7 +106,7 @@ def _save_part(pk: int) -> None:
         let_others_write()
     with locked_log(project.chain_id, actor, change.reason) as log:
         if not row.only("pk").delete()[0]:
-            return
+            return None
         # By this the events of one change are known, among those of others.
         log.time = change.time
         first = chain_length(project) + 1
@@ -102,6 +116,7 @@ def _save_part(pk: int) -> None:
         if (last := chain_length(project)) >= first:
             stored.filter(first_event=None).update(first_event=first)
             stored.update(last_event=last, last_saved=timezone.now())
+        return take_next()
 
 
 def _prepare(actor: Actor, project: Project, step: dict[str, Any]) -> Callable[[Log], object]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import QuerySet
 
 from calcs.errors import CalculationError
 from calcs.kind import Monitor
@@ -45,8 +46,10 @@ class Run(Monitor):
     `cancelled`: then it decides what to keep, as a search keeps its best design.
     """
 
-    def __init__(self, chunk: Chunk) -> None:
+    def __init__(self, chunk: Chunk, *, goes_on: bool = False) -> None:
         self._chunk = chunk
+        self._goes_on = goes_on
+        self.next_chunk: Chunk | None = None
         self._reported_at = -math.inf
         self._polled_at: float | None = None
         self._cancelled = self._committing = False
@@ -81,7 +84,17 @@ class Run(Monitor):
                 status = JobStatus.CANCELLED if self._cancelled else status
                 if not _finish(self._chunk, status, self.error, result):
                     raise _ClaimLostError
-        self.committed = True
+            next_chunk = self._claim_next() if self._goes_on else None
+        self.committed, self.next_chunk = True, next_chunk
+
+    def _claim_next(self) -> Chunk | None:
+        """Now, or it would wait for the lock while another worker commits.
+
+        Only a chunk of this job, since taking a second job's lock could deadlock.
+        """
+        chunk = self._chunk
+        first = _waiting(chunk.queue).first()
+        return _take(*first, chunk.worker) if first and first[1] == chunk.job_id else None
 
     def make_change(self, change: Callable[[], dict[str, Any]], in_parts: bool) -> None:
         """In place of `commit`, for a change that gives the result. Once begun, it is finished.
@@ -115,39 +128,39 @@ class Run(Monitor):
         return self._cancelled
 
 
-def run_next_chunk(queue: str, worker: str = "") -> bool:
-    """Run one waiting chunk of `queue`, if there is any.
-
-    If the database fails, that is raised and the chunk stays claimed, for the caller to release.
-    """
-    chunk = claim(queue, worker)
-    if chunk is not None:
-        run_chunk(chunk)
-    return chunk is not None
+def _waiting(queue: str) -> QuerySet[Chunk, tuple[int, int, int]]:
+    # First chunks first, so that jobs take turns.
+    waiting = claimable_chunks().filter(queue=queue).order_by("position", "job_id")
+    return waiting.values_list("pk", "job_id", "attempts")
 
 
 def claim(queue: str, worker: str) -> Chunk | None:
-    # First chunks first, so that jobs take turns.
-    waiting = claimable_chunks().filter(queue=queue).order_by("position", "job_id")
-    while candidates := list(waiting.values_list("pk", "job_id", "attempts")[:2]):
-        pk, job_id, attempts = candidates[0]
-        with transaction.atomic():
-            # The job's lock always comes before a chunk's.
-            job = Job.objects.filter(pk=job_id)
-            job.select_for_update(no_key=True).values("pk").get()
-            unclaimed = Chunk.objects.filter(pk=pk, status=JobStatus.QUEUED)
-            if not unclaimed.update(status=JobStatus.RUNNING, attempts=attempts + 1, worker=worker):
-                continue
-            job.update(status=JobStatus.RUNNING)
-            chunk = Chunk.objects.select_related("job__project", "job__user").get(pk=pk)
-        if len(candidates) > 1:
-            notify_workers(queue)
-        return chunk
+    while candidates := list(_waiting(queue)[:2]):
+        if chunk := _take(*candidates[0], worker):
+            if len(candidates) > 1:
+                notify_workers(queue)
+            return chunk
     return None
 
 
-def run_chunk(chunk: Chunk) -> None:
-    run = Run(chunk)
+def _take(pk: int, job_id: int, attempts: int, worker: str) -> Chunk | None:
+    with transaction.atomic():
+        # The job's lock always comes before a chunk's.
+        job = Job.objects.filter(pk=job_id)
+        job.select_for_update(no_key=True).values("pk").get()
+        unclaimed = Chunk.objects.filter(pk=pk, status=JobStatus.QUEUED)
+        if not unclaimed.update(status=JobStatus.RUNNING, attempts=attempts + 1, worker=worker):
+            return None
+        job.update(status=JobStatus.RUNNING)
+        return Chunk.objects.select_related("job__project", "job__user").get(pk=pk)
+
+
+def run_chunk(chunk: Chunk, *, goes_on: bool = False) -> Chunk | None:
+    """A worker that `goes_on` may be given its next chunk, already claimed.
+
+    If the database fails, that is raised and the chunk stays claimed, for the caller to release.
+    """
+    run = Run(chunk, goes_on=goes_on)
     try:
         if run.actor.user is None:
             raise PermissionDenied("The account that started this job was deleted.")
@@ -169,6 +182,7 @@ def run_chunk(chunk: Chunk) -> None:
             raise
         logger.exception("%s failed", chunk)
         _finish_without_result(chunk, JobStatus.FAILED, OUT_OF_SPACE if is_full else INTERNAL_ERROR)
+    return run.next_chunk
 
 
 def _finish_without_result(chunk: Chunk, status: JobStatus, error: str) -> None:

@@ -9,11 +9,13 @@ from django.db import Error, close_old_connections, connection
 
 from calcs.fluid.coolprop import find_coolprop_name
 from calcs.kinds import KIND_NAMES, LINE_SIZING, get_kind
-from pipesizer.changes.saving_parts import save_next_part
+from pipesizer.changes.saving_parts import save_free_parts
 from pipesizer.diskspace import note_if_disk_full
 from pipesizer.jobs.celery import TASK, new_app
+from pipesizer.jobs.handler import get_handler
 from pipesizer.jobs.models import Queue
-from pipesizer.jobs.run import run_next_chunk
+from pipesizer.jobs.run import claim, run_chunk
+from pipesizer.jobs.settle import waiting_queues
 from pipesizer.jobs.sweep import release
 from pipesizer.records.models import WaitingPart
 
@@ -53,6 +55,8 @@ def warm_up(*, fluid_library: bool = True) -> None:
     # The other kinds bring SciPy, whose memory a worker that only sizes lines can do without.
     for kind in KIND_NAMES if fluid_library else [LINE_SIZING]:
         get_kind(kind)
+    for job_kind in ("line-import", "line-sizing", "verify"):
+        get_handler(job_kind)
     if fluid_library:
         find_coolprop_name("water")
     # Work makes many small objects and few cycles; the default of 700 spends a fifth on looking.
@@ -64,12 +68,14 @@ def warm_up(*, fluid_library: bool = True) -> None:
 
 
 def _drain(name: str, queue: str) -> None:
-    longest = 0.0
+    longest, chunk = 0.0, None
     while True:
         close_old_connections()
         start = time.process_time()
         try:
-            if not (run_next_chunk(queue, name) or _help_with_a_change(queue)):
+            if chunk := chunk or claim(queue, name):
+                chunk = run_chunk(chunk, goes_on=True)
+            elif not _help_with_a_change(queue):
                 break
         except Exception as error:
             logger.warning("%s was interrupted: %r", name, error)
@@ -85,7 +91,8 @@ def _drain(name: str, queue: str) -> None:
 
 
 def _help_with_a_change(queue: str) -> bool:
-    return queue == Queue.BULK and save_next_part(WaitingPart.objects.all())
+    parts = WaitingPart.objects.all()
+    return queue == Queue.BULK and save_free_parts(parts, lambda: queue not in waiting_queues())
 
 
 def _release_when_possible(name: str, cause: str | None) -> None:

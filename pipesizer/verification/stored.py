@@ -81,10 +81,11 @@ def check_all_but_results(
     heads: Collection[str] = (),
     on_row: Callable[[int], None] = lambda count: None,
     keys: Collection[str] = (),
+    servers_edition: str | None = None,
 ) -> Findings:
     findings, state = check_history(stored_history(chain, keys), heads, on_row, replay=False)
     if project := Project.objects.filter(chain=chain).first():
-        check_working_data(project, state, findings)
+        check_working_data(project, state, findings, servers_edition)
     if chain.name == Chain.INSTALLATION:
         created = chain.events.filter(action="project.created")
         for event in created.exclude(subject_label__in=Project.objects.values("chain__name")):

@@ -22,9 +22,14 @@ from pipesizer.verification.findings import Findings
 _NOT_IN_EVENTS = ("summary", "failure", "line__places", "line__search_text", "line__numbers")
 
 
-def check_working_data(project: Project, state: ChainState, findings: Findings) -> None:
-    """People may be at work, so whatever looks wrong is looked at again under the lock."""
-    if project.edition != edition():
+def check_working_data(
+    project: Project, state: ChainState, findings: Findings, servers_edition: str | None = None
+) -> None:
+    """People may be at work, so whatever looks wrong is looked at again under the lock.
+
+    `servers_edition` spares a worker loading every kind to find its own.
+    """
+    if project.edition != servers_edition and project.edition != edition():
         findings.fault(f"project {project.code}", "is of another version; run `pipesizer migrate`")
         return
     every = project.calculations.select_related("line", "network").defer(*_NOT_IN_EVENTS)

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from functools import partial
 from threading import Event
 
 import pytest
@@ -14,7 +15,7 @@ from pipesizer.changes import in_parts, saving_parts
 from pipesizer.changes.in_parts import LineWork, change_lines
 from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
 from pipesizer.changes.projects import set_basis
-from pipesizer.changes.saving_parts import finish_change, save_next_part
+from pipesizer.changes.saving_parts import finish_change, save_free_parts
 from pipesizer.changes.signatures import sign_records
 from pipesizer.changes.users import delete_user
 from pipesizer.changes.waiting import waiting_parts
@@ -77,8 +78,9 @@ def test_a_transaction_holds_one_part(actors, project, monkeypatch):
     counts, save_part = [], saving_parts._save_part
 
     def watched(*arguments):
-        save_part(*arguments)
+        next_part = save_part(*arguments)
         counts.append(project.lines.count())
+        return next_part
 
     monkeypatch.setattr(saving_parts, "_save_part", watched)
     job = run_job(actors["engineer"], project, "line-import", upload=listing())
@@ -275,10 +277,12 @@ def test_a_later_part_that_is_ready_first_waits_its_turn(actors, imported, monke
         see_saved(parts)
 
     def second_worker():
-        helpers.append(pool.submit(elsewhere, lambda: save_next_part(waiting_parts(imported))))
+        save = partial(save_free_parts, waiting_parts(imported), lambda: False)
+        helpers.append(pool.submit(elsewhere, save))
         assert is_ready.wait(60)
 
     monkeypatch.setattr(saving_parts, "_see_saved", watched)
+    monkeypatch.setattr(saving_parts, "_TAKE_OVER_AFTER", timedelta(minutes=1))
     after_call(monkeypatch, saving_parts, "prepare_lines", second_worker)
     with ThreadPoolExecutor(1) as pool:
         helpers = []
@@ -291,8 +295,7 @@ def test_a_later_part_that_is_ready_first_waits_its_turn(actors, imported, monke
 
 def test_a_part_whose_worker_died_is_taken_over(api, project, monkeypatch):
     half_imported(api, monkeypatch)
-    second = waiting_parts(project).first()
-    waiting_parts(project).filter(pk=second.pk).update(taken=timezone.now() - timedelta(minutes=1))
+    assert [bool(part.taken) for part in waiting_parts(project)] == [True, False]
     finish_change(project)
     assert [line.tag for line in project.lines.order_by("pk")] == TAGS
 

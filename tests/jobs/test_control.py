@@ -11,9 +11,9 @@ from pipesizer.jobs.control import cancel, retry
 from pipesizer.jobs.handler import Part
 from pipesizer.jobs.housekeeping import clear_expired
 from pipesizer.jobs.models import Job, JobFile, Queue
-from pipesizer.jobs.run import claim, run_chunk, run_next_chunk
+from pipesizer.jobs.run import claim, run_chunk
 from pipesizer.jobs.submit import submit
-from tests.support.project import run_jobs
+from tests.support.project import run_jobs, run_next_chunk
 
 
 def write_file(run):

@@ -5,9 +5,9 @@ from calcs.errors import InputError
 from pipesizer.changes.projects import set_member
 from pipesizer.jobs.handler import Part
 from pipesizer.jobs.models import Job, Queue
-from pipesizer.jobs.run import INTERNAL_ERROR, claim, run_next_chunk
+from pipesizer.jobs.run import INTERNAL_ERROR, claim
 from pipesizer.jobs.submit import submit
-from tests.support.project import add_line, run_job, run_jobs
+from tests.support.project import add_line, run_job, run_jobs, run_next_chunk
 
 
 def count_one(run):

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import pytest
 
 from pipesizer.jobs import worker
+from pipesizer.jobs.control import cancel
 from pipesizer.jobs.handler import Part
 from pipesizer.jobs.models import Queue
+from pipesizer.jobs.run import claim, run_chunk
 from pipesizer.jobs.supervisor import Supervisor
 from pipesizer.jobs.sweep import live_workers
 from tests.support.project import run_jobs
@@ -57,3 +59,23 @@ def test_a_worker_ends_after_a_large_chunk_but_not_with_work_waiting(
     worker._drain("worker", queue)
     job.refresh_from_db()
     assert (job.status, exits) == ("succeeded", [0] if ends else [])
+
+
+def test_a_commit_claims_the_next_chunk_unless_another_job_has_its_turn(job_of):
+    first = job_of(lambda run: None, [Part(), Part(), Part()])
+    chunk = run_chunk(claim(Queue.BULK, "worker"), goes_on=True)
+    assert (chunk.job, chunk.position, chunk.status, chunk.attempts) == (first, 1, "running", 1)
+    second = job_of(lambda run: None)
+    assert run_chunk(chunk, goes_on=True) is None
+    assert claim(Queue.BULK, "worker").job == second
+
+
+def test_a_commit_claims_nothing_of_a_cancelled_job(actors, job_of):
+    def cancel_and_commit(run):
+        cancel(actors["engineer"], run.job)
+        run.cancelled()
+
+    job = job_of(cancel_and_commit, [Part(), Part()])
+    assert run_chunk(claim(Queue.BULK, "worker"), goes_on=True) is None
+    job.refresh_from_db()
+    assert job.status == "cancelled"

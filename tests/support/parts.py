@@ -1,11 +1,12 @@
 """Long changes at a small size, and what happens between their transactions."""
 
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 from django.db import connection
 
-from pipesizer.changes import in_parts, scope
+from pipesizer.changes import in_parts, saving_parts, scope
 
 PART = 4
 
@@ -17,6 +18,7 @@ def small_parts(committing_db, monkeypatch):
         pytest.skip("Only SQLite saves a change in parts")
     monkeypatch.setattr(in_parts, "MOST_AT_ONCE", PART)
     monkeypatch.setattr(in_parts, "PART_SIZE", PART)
+    monkeypatch.setattr(saving_parts, "_TAKE_OVER_AFTER", timedelta(0))
     monkeypatch.setattr(scope, "_SECONDS_BETWEEN_LOOKS", 0)
 
 

@@ -10,7 +10,7 @@ from pipesizer.changes.lines import LineEdit, save_lines
 from pipesizer.changes.projects import create_project, set_member
 from pipesizer.changes.users import add_user
 from pipesizer.jobs.models import Queue
-from pipesizer.jobs.run import run_next_chunk
+from pipesizer.jobs.run import claim, run_chunk
 from pipesizer.jobs.submit import submit
 from pipesizer.projects.models import Role
 from tests.support.triggers import remove_triggers
@@ -56,6 +56,12 @@ def committing_db(transactional_db):
     yield
     # Emptying the tables afterwards needs this; the flush puts the triggers back.
     remove_triggers()
+
+
+def run_next_chunk(queue):
+    if chunk := claim(queue, ""):
+        run_chunk(chunk)
+    return chunk is not None
 
 
 def run_jobs():

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from pipesizer.changes.upgrades import edition
 from pipesizer.jobs.handler import Handler, Part
 from pipesizer.jobs.run import Run
 from pipesizer.projects.models import Project, Role
@@ -25,7 +26,7 @@ class _CancelledError(Exception):
 
 def _plan(project: Project, parameters: dict[str, Any]) -> list[Part]:
     head = parameters.get("head")
-    history = Part({"heads": [read_head(str(head))] if head else []})
+    history = Part({"heads": [read_head(str(head))] if head else [], "edition": edition()})
     return [history, *(Part({"share": share}) for share in shares_of(project)), Part(stage=1)]
 
 
@@ -56,7 +57,9 @@ def _history(run: Run) -> Findings:
         run.progress(0.0, "Checking the chain and replaying records")
 
     heads = run.payload["heads"]
-    findings = check_all_but_results(run.project.chain, heads, report)
+    findings = check_all_but_results(
+        run.project.chain, heads, report, servers_edition=run.payload.get("edition")
+    )
     for head in set(heads) - findings.heads_found:
         findings.fault("head", missing_head(head))
     return findings
