@@ -116,12 +116,12 @@ def english_fluid(text: str, language: str) -> str | None:
 _UNITS = {saying.casefold(): english for saying, english in entries("units")}
 _UNITS |= {folded(saying): english for saying, english in _UNITS.items() if len(saying) > 2}
 _LETTER = rf"[^\W\d_²³{HAN}]"
+_PARTS = [re.escape(part) for part in sorted(_UNITS, key=len, reverse=True)]
+_CHINESE_PARTS = "|".join(part for part in _PARTS if re.match(f"[{HAN}]", part))
+_OTHER_PARTS = "|".join(part for part in _PARTS if not re.match(f"[{HAN}]", part))
+# One pair of look-arounds serves them all, since each takes milliseconds to compile.
 _UNIT_PART = re.compile(
-    "|".join(
-        part if re.match(f"[{HAN}]", part) else rf"(?<!{_LETTER}){part}(?!{_LETTER})\.?"
-        for part in map(re.escape, sorted(_UNITS, key=len, reverse=True))
-    ),
-    re.IGNORECASE,
+    rf"{_CHINESE_PARTS}|(?<!{_LETTER})(?:{_OTHER_PARTS})(?!{_LETTER})\.?", re.IGNORECASE
 )
 
 
