@@ -9,6 +9,8 @@ import signal
 import threading
 from multiprocessing.process import BaseProcess
 
+_NICENESS = 5
+
 
 def start_worker_process(name: str, queue: str) -> BaseProcess:
     # A forked child would share its parent's database connection.
@@ -34,6 +36,9 @@ def _work(name: str, queue: str) -> None:
     warm_up(fluid_library=queue == Queue.QUICK and _uses_fluid_library())
     if queue != Queue.QUICK:
         wait_patiently()
+        # So that requests get a core when they need one. Windows has no such call.
+        if hasattr(os, "nice"):
+            os.nice(_NICENESS)
     run_worker(name, queue)
 
 
