@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, Self, TypeVar
 
 import orjson
-from django.db import connection, models
+from django.db import connection, models, transaction
 from django.db.models.base import ModelState
 
 from pipesizer.progress import report_progress
@@ -118,6 +118,18 @@ def update_rows(instances: Sequence[models.Model], names: Sequence[str]) -> None
         f"UPDATE {model._meta.db_table} SET {settings} WHERE id = %s",
         [(*values, one.pk) for values, one in zip(rows, instances, strict=True)],
     )
+
+
+def vacuum_on_commit(*tables: type[models.Model]) -> None:
+    """After many new rows. Until its own vacuum comes round, PostgreSQL would plan for few."""
+
+    def vacuum() -> None:
+        names = ", ".join(model._meta.db_table for model in tables)
+        with connection.cursor() as cursor:
+            cursor.execute(f"VACUUM (ANALYZE, SKIP_LOCKED) {names}")
+
+    if connection.vendor == "postgresql":
+        transaction.on_commit(vacuum, robust=True)
 
 
 @cache

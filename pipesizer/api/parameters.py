@@ -75,7 +75,7 @@ def listing_by_page(
         raise InputError.at("page", f"must be at most {_LAST_PAGE}")
     count = rows.count() if isinstance(rows, QuerySet) else len(rows)
     address = request.build_absolute_uri()
-    chosen = list(rows[(page - 1) * size : page * size])
+    chosen = _page_of(rows, slice((page - 1) * size, page * size))
     return Response(
         {
             "count": count,
@@ -84,6 +84,13 @@ def listing_by_page(
             "results": [Fragment(one.model_dump_json(by_alias=True)) for one in shapes(chosen)],
         }
     )
+
+
+def _page_of(rows: QuerySet[Any] | Sequence[Any], page: slice) -> list[Any]:
+    if isinstance(rows, QuerySet) and page.start:
+        # Or the database would join and read every row that it skips.
+        return list(rows.filter(pk__in=list(rows.values_list("pk", flat=True)[page])))
+    return list(rows[page])
 
 
 def _whole(request: Request, name: str, default: int) -> int:

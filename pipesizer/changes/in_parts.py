@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from calcs.errors import InputError
 from pipesizer.accounts.actor import Actor
-from pipesizer.bulk import BATCH_SIZE, batches
+from pipesizer.bulk import BATCH_SIZE, batches, vacuum_on_commit
 from pipesizer.changes.lines import (
     LineEdit,
     SavedLines,
@@ -28,8 +28,8 @@ from pipesizer.changes.scope import holds_up_others, project_change
 from pipesizer.changes.spans import LINE_ACTIONS, Span, chain_length, one_change
 from pipesizer.changes.waiting import Reserved, Touch, waiting_parts
 from pipesizer.errors import STILL_SAVING
-from pipesizer.projects.models import Project, Role
-from pipesizer.records.models import LongChange, WaitingPart
+from pipesizer.projects.models import Line, Project, Role
+from pipesizer.records.models import Calculation, LongChange, WaitingPart
 
 MOST_AT_ONCE = 2 * BATCH_SIZE
 PART_SIZE = BATCH_SIZE
@@ -107,6 +107,8 @@ def change_lines(
             # The job commits apart from this, so a second run must find it.
             ends = {_AT_ONCE: [span.first, chain_length(project)]}
             _note_change(actor, project, reason, job_id, work.outcome | ends)
+    if len(saved.added) > MOST_AT_ONCE:
+        vacuum_on_commit(Line, Calculation)
     return Changed(span, saved, work.outcome)
 
 

@@ -88,6 +88,8 @@ class Line(QuickLoad):
     class Meta:
         unique_together = [("project", "tag")]
         indexes = [
+            # For counting a long list and finding a page of it, without reading its rows.
+            models.Index(fields=["project", "id"]),
             models.Index(fields=["project", "key"]),
             models.Index(fields=["project", "stream_key"]),
         ]

@@ -1,9 +1,12 @@
 """Rows written in bulk read back as the ORM would have written them, on either database."""
 
 import pytest
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 
 from pipesizer.bulk import insert_rows, update_rows
+from pipesizer.changes import in_parts
+from pipesizer.changes.in_parts import LineWork, change_lines
+from pipesizer.changes.lines import LineEdit
 from pipesizer.projects.models import Line
 
 AWKWARD = ["", "\\N", "a\tb\nc\r\\.", "'); --", '"quoted" %s', "null", "½ m³ 管"]
@@ -40,3 +43,14 @@ def test_a_blank_instance_is_a_new_one():
     assert vars(first) | {"_state": None} == vars(usual) | {"_state": None}
     assert first._state.adding
     assert first.custom is not second.custom
+
+
+def test_postgresql_learns_of_a_long_list_at_once(committing_db, actors, project, monkeypatch):
+    if connection.vendor != "postgresql":
+        pytest.skip("SQLite keeps no statistics")
+    monkeypatch.setattr(in_parts, "MOST_AT_ONCE", 2)
+    work = LineWork(edits=[[LineEdit(None, {"tag": tag}) for tag in "ABC"]])
+    change_lines(actors["engineer"], project, lambda: work, "", 3)
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT reltuples FROM pg_class WHERE relname = 'projects_line'")
+        assert cursor.fetchone() == (3,)
