@@ -42,7 +42,8 @@ class Streams:
     def __init__(self, streams: Iterable[Stream], context: Context) -> None:
         self._context = replace(context, basis=context.basis or starting_basis())
         self._by_key: dict[str, list[Stream]] = {}
-        for stream in streams:
+        # Lines store what they are told, so that must not depend on the order of a database's rows.
+        for stream in sorted(streams, key=lambda one: one.name):
             self._by_key.setdefault(stream_key(stream.name), []).append(stream)
         self._inherit = lru_cache(maxsize=4096)(self._look_up)
 

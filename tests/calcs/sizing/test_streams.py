@@ -308,3 +308,12 @@ def test_whatever_is_typed_stays_and_nothing_raises():
         taken = Streams([Stream("1", fields)], Context()).inherit(typed)
         assert typed.items() <= taken.merged(typed).items()
         resolve_inheriting(RESOLVER, [(typed, taken)])
+
+
+def test_a_suggestion_does_not_depend_on_the_order_of_the_streams():
+    streams = [Stream(name, OIL) for name in ("101", "0101", "101.0")]
+    forth, back = (
+        Streams(some, Context()).inherit({"stream": "S101"}) for some in (streams, streams[::-1])
+    )
+    assert forth.lacking[1].endswith("try 0101, 101, 101.0")
+    assert forth == back
