@@ -11,4 +11,4 @@ def spread(runs: Sequence[float]) -> str:
     middle, low, high = (
         significant(one, 3) for one in (statistics.median(runs), min(runs), max(runs))
     )
-    return f"{middle} ({low} to {high})"
+    return f"{middle} ({low} to {high})" if len(runs) > 1 else middle
