@@ -94,6 +94,11 @@ def _pure_names() -> dict[str, str]:
     return aliases | {_spelling(name): name for name in names}
 
 
+def load_coolprop() -> None:
+    """It takes seconds, so call this where nobody is waiting or locked out."""
+    _pure_names()
+
+
 def find_coolprop_name(name: str) -> str | None:
     """CoolProp's own spelling of a pure fluid, or of a liquid such as INCOMP::MEG-30%."""
     solution = _SOLUTION.fullmatch(name.strip())

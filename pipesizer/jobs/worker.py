@@ -7,7 +7,7 @@ import time
 
 from django.db import Error, close_old_connections, connection
 
-from calcs.fluid.coolprop import find_coolprop_name
+from calcs.fluid.coolprop import load_coolprop
 from calcs.kinds import KIND_NAMES, LINE_SIZING, get_kind
 from pipesizer.changes.saving_parts import save_free_parts
 from pipesizer.diskspace import note_if_disk_full
@@ -58,7 +58,7 @@ def warm_up(*, fluid_library: bool = True) -> None:
     for job_kind in ("line-import", "line-sizing", "verify"):
         get_handler(job_kind)
     if fluid_library:
-        find_coolprop_name("water")
+        load_coolprop()
     # Work makes many small objects and few cycles; the default of 700 spends a fifth on looking.
     # What is in use at one look is soon garbage, so the older generations must not wait long.
     gc.set_threshold(20_000, 2, 2)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from calcs.fluid.coolprop import find_coolprop_name
+from calcs.fluid.coolprop import load_coolprop
 from pipesizer.changes.in_parts import goes_in_parts
 from pipesizer.changes.saving_parts import finish_change
 from pipesizer.exchange.line_import import apply_import, import_size, preview_import
@@ -33,11 +33,11 @@ class _LineImport(FileImport):
     def prepare(self) -> None:
         # Or a short file would be matched against half of a long one.
         finish_change(self.run.project)
-        # CoolProp takes seconds to load, and a short file is resolved under the lock.
+        # Now, since a short file is resolved under the lock.
         if any(
             row.fields.get("fluid") or not row.fields.get("density") for row in self._found.rows
         ):
-            find_coolprop_name("water")
+            load_coolprop()
 
     def commits_in_parts(self) -> bool:
         return goes_in_parts(import_size(self.run.project, self._found))
