@@ -140,6 +140,7 @@ def test_the_portal_gives_the_expected_sizes(installed, page, name):
     (job,) = wait_for(lambda: api.every(f"projects/{code}/jobs/?kind=line-sizing"), "the job")
     assert api.finished(job)["status"] == "succeeded"
     assert_expected(results_of(api, code))
+    expect(page.get_by_role("grid", name="Lines")).to_be_visible()
     page.goto(f"{api.address}/help/sizing/")
     expect(page.get_by_role("heading", name="Cost models")).to_be_visible()
 

@@ -51,6 +51,17 @@ document.addEventListener("change", (event) => {
   if (choseByPointer && event.target.matches("[data-submit]")) event.target.form.requestSubmit();
 });
 
+// A job's end sends its page elsewhere, which would cancel a page that the reader has asked for.
+// Polling goes on, so a reader who stays after all is sent there once they touch the page.
+let isLeaving = false;
+addEventListener("beforeunload", () => { isLeaving = true; });
+for (const name of ["pageshow", "pointerdown", "keydown"]) {
+  addEventListener(name, () => { isLeaving = false; });
+}
+document.addEventListener("htmx:beforeOnLoad", (event) => {
+  if (isLeaving && event.target.id === "progress") event.preventDefault();
+});
+
 document.addEventListener("htmx:sendError", () => {
   showNotice("The server cannot be reached. Reload the page to try again.");
 });
