@@ -1,7 +1,9 @@
+import csv
 import io
 
 import openpyxl
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
@@ -9,6 +11,7 @@ from calcs.sizing.fields import LINE_FIELDS
 from calcs.units.display import Display
 from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
 from pipesizer.changes.projects import remember_import_mapping, set_basis
+from pipesizer.cli import main
 from pipesizer.exchange.line_export import blank_template, export_lines
 from tests.support.line_lists import read, saved
 from tests.support.project import LINE_LISTS, add_line, run_job, sized_line
@@ -28,6 +31,26 @@ AWKWARD = [
     {"tag": "#REF!", "current_size": "50", "density": "0.7 SG", "phase": "gas", "to": "<r>&</r>"},
 ]
 CUSTOM = {"Flow": "x", "Result: Status": "y", "Unit": "7", "a": "1", "A": "2", "two\nlines": "-3"}
+
+# As release 1.0 wrote them for PLAIN_LIST.
+INPUTS_OF_1_0 = (
+    "Line number,Service,From,To,P&ID,Area,Fluid,Phase,Volume flow (m³/h),Mass flow (kg/h),"
+    "Operating pressure (barg),Operating temperature (°C),Density (kg/m³),Viscosity (cP),"
+    "Vapour pressure (bara),Molar mass (kg/kmol),Length (m),Rise (m),Fittings,"
+    "Available pressure drop (kPa),Pipe class,Schedule,Criteria,Present size,"
+    "Design pressure (barg),Design temperature (°C),Test pressure (barg),Test medium,Insulation,"
+    "Tracing,Adopted size,Reason for adopted size,Hold reason,Remarks"
+)
+RESULTS_OF_1_0 = (
+    "Result: Status,Result: Size (NPS),Result: Schedule,Result: Inner diameter (mm),"
+    "Result: Economic diameter (mm),Result: Velocity (m/s),Result: Friction gradient (bar/100 m),"
+    "Result: Pressure drop (kPa),Result: Cost (USD),Result: Saving (USD),Result: Costs are per,"
+    "Result: Governed by"
+)
+PLAIN_LIST = (
+    b"Line,Flow,Density (kg/m3),Viscosity (cP),Length (m),Remarks,Paint\n"
+    b"L-1,50 m3/h,998,1,80,New,Red\nL-2,9000 kg/h,998,1,80,,\n"
+)
 
 
 def reimport(actor, project, kind):
@@ -99,3 +122,42 @@ def test_the_template_has_every_field_and_needs_no_mapping(units):
     assert found.rows[0].fields.keys() == LINE_FIELDS.keys() - {"cases"}
     assert found.rows[0].case_column == "Case"
     assert (found.questions, found.rows[0].custom) == ([], {})
+
+
+def table_in(data, kind):
+    if kind == "csv":
+        return list(csv.reader(io.StringIO(data.decode("utf-8-sig"))))
+    return [list(row) for row in openpyxl.load_workbook(io.BytesIO(data)).active.values]
+
+
+def assert_starts_as_in_1_0(table, results):
+    headings = f"{INPUTS_OF_1_0},Paint,{results},Result: Messages".split(",")
+    assert table[0][: len(headings)] == headings
+    cells = [str(table[1][at]) for at in (0, 8, 12, 16, 33, 34, 35)]
+    assert cells == ["L-1", "50", "998", "80", "New", "Red", "sized"]
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_an_export_keeps_the_positions_of_release_1_0(actors, project, kind):
+    engineer = actors["engineer"]
+    run_job(engineer, project, "line-import", {}, ("list.csv", PLAIN_LIST))
+    later = {"max_velocity": "2 m/s", "cases": '[{"name": "Peak", "flow": "9500 kg/h"}]'}
+    save_lines(engineer, project, [LineEdit(project.lines.get(tag="L-2").pk, later)])
+    run_job(engineer, project, "line-sizing")
+    table = table_in(export_lines(project, project.lines.all(), kind), kind)
+    assert_starts_as_in_1_0(table, f"{RESULTS_OF_1_0},Result: Revision,Result: Review state")
+    assert str(table[2][table[0].index("Largest velocity (m/s)")]) == "2"
+    assert table[3][table[0].index("Case")] == "Peak"
+    reimport(engineer, project, kind)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_the_command_keeps_the_positions_of_release_1_0(tmp_path, kind):
+    output = tmp_path / f"sized.{kind}"
+    CliRunner().invoke(main, ["size", "-", "-o", str(output)], PLAIN_LIST, catch_exceptions=False)
+    assert_starts_as_in_1_0(table_in(output.read_bytes(), kind), RESULTS_OF_1_0)
+
+
+def test_the_template_keeps_the_positions_of_release_1_0():
+    headings = INPUTS_OF_1_0.split(",")
+    assert table_in(blank_template(Display("SI")), "xlsx")[0][: len(headings)] == headings

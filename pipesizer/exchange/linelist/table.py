@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from calcs.sizing.cases import CASE_FIELDS, stored_cases
@@ -20,7 +21,7 @@ from pipesizer.exchange.linelist.columns import (
 )
 from pipesizer.exchange.linelist.headings import understand
 from pipesizer.exchange.linelist.phases import quantity_of
-from pipesizer.exchange.linelist.vocabulary import words_of
+from pipesizer.exchange.linelist.vocabulary import word_set, words_of
 from pipesizer.exchange.tables.grid import cell_text
 from pipesizer.exchange.workbook import Sheet, Value
 
@@ -44,6 +45,17 @@ _FLOW_LABELS = {
 }
 _PLAIN_PRESSURE = {"SI": "bar", "US": "psi"}
 _CODES = ("current_size", "adopted_size", "pipe_class", "schedule")
+# Scripts may read release 1.0's columns by position, so all others follow its last, the messages.
+_FIRST_FIELDS = word_set(
+    "tag service from to pid area fluid phase flow pressure temperature density viscosity "
+    "vapour_pressure molar_mass length rise fittings available_pressure_drop pipe_class schedule "
+    "criteria current_size design_pressure design_temperature test_pressure test_medium "
+    "insulation tracing adopted_size adoption_reason hold remarks"
+)
+_FIRST_RESULTS = word_set(
+    "status nps schedule inner_diameter_m economic_diameter_m velocity_m_s gradient_pa_m "
+    "pressure_drop_pa annual_cost annual_saving cost_per governing revision state"
+)
 
 # By field and dimension, a column's position and unit.
 _Places = dict[tuple[str, str], tuple[int, Unit | None]]
@@ -100,12 +112,16 @@ class LineTable:
         units = [(key, self._result_unit(measure)) for key, _, measure in self._results]
         parts = (part for line in lines for part in _with_cases(line))
         rows = (self._inputs(part, first, places) + _results(part.result, units) for part in parts)
-        return Sheet("Lines", headers, rows)
+        is_later = [name not in _FIRST_FIELDS for name, _ in columns] + [False] * len(self._custom)
+        is_later += [*(key not in _FIRST_RESULTS for key, _ in units), False]
+        arranged = itemgetter(*sorted(range(len(headers)), key=lambda at: is_later[at]))
+        return Sheet("Lines", list(arranged(headers)), map(arranged, rows))
 
     def blank_sheet(self) -> Sheet:
         self._has_cases = True
         self._used |= {("flow", "volume_flow"), ("flow", "mass_flow")}
-        return Sheet("Lines", [self._header(*column) for column in self._columns()], [])
+        columns = sorted(self._columns(), key=lambda column: column[0] not in _FIRST_FIELDS)
+        return Sheet("Lines", [self._header(*column) for column in columns], [])
 
     def input_columns(self, names: Collection[str]) -> list[tuple[str, str]]:
         """Each as its field and its header. A flow has one by volume and one by mass."""
@@ -116,7 +132,7 @@ class LineTable:
         columns: list[tuple[str, str]] = []
         for name, field in LINE_FIELDS.items():
             if name == "cases":
-                # It stands beside the line number, and holds the name of each further row's case.
+                # It leads the later columns, and holds the name of each further row's case.
                 columns[1:1] = [(name, "")] if self._has_cases else []
                 continue
             dimensions = MEASURES[field.measure].dimensions if field.measure else ("",)
