@@ -1,6 +1,5 @@
 """Deciding what each column is used for, from its heading and the mapping."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -9,7 +8,7 @@ from calcs.sizing.fields import LINE_FIELDS
 from pipesizer.exchange.linelist.case_headings import is_case_column, of_a_case
 from pipesizer.exchange.linelist.contents import reconsider
 from pipesizer.exchange.linelist.findings import Column, LineList, Question, sentence
-from pipesizer.exchange.linelist.headings import extreme_of, understand, unit_in
+from pipesizer.exchange.linelist.headings import extreme_of, has_multiplier, understand, unit_in
 from pipesizer.exchange.linelist.line_numbers import find_line_numbers
 from pipesizer.exchange.linelist.mapping import (
     CUSTOM,
@@ -23,7 +22,7 @@ from pipesizer.exchange.linelist.sample import Sample
 from pipesizer.exchange.linelist.spellings import dimension_of, unit_for
 from pipesizer.exchange.linelist.translate import english_cell, language_of
 from pipesizer.exchange.linelist.unused import Suspect, find_suspects
-from pipesizer.exchange.linelist.vocabulary import word_set, words_of
+from pipesizer.exchange.linelist.vocabulary import words_of
 from pipesizer.exchange.tables.grid import column_letter
 
 RESULT_PREFIX, CUSTOM_PREFIX = "Result: ", "Custom: "
@@ -31,8 +30,6 @@ RESULT_PREFIX, CUSTOM_PREFIX = "Result: ", "Custom: "
 LACKS_HEADER, LISTED_PREFIX = "What it lacks", "As listed: "
 UNIT = "unit"
 _LONGEST_HEADER = 200
-_SCALE = re.compile(r"(?i)000|10 ?[\^³⁶]|\de\+?\d")
-_SCALE_WORDS = word_set("thousand thousands million millions")
 # Beside a Case column, these can only be each case's running hours.
 _HOURS = ("hours", "hrs", "hours (h)", "hours [h]")
 
@@ -141,7 +138,8 @@ def _choose(
     column.source = "mapping" if is_given else "remembered"
     if choice.field and choice.field != column.use:
         column.use, column.case = choice.field, ""
-        column.unit = unit_in(heading, column.use) if column.use in LINE_FIELDS else ""
+        has_unit = column.use in LINE_FIELDS and not has_multiplier(column.header)
+        column.unit = unit_in(heading, column.use) if has_unit else ""
     if not choice.unit or choice.unit == column.unit or choice.field in (CUSTOM, IGNORE):
         return
     if unit := column.use in LINE_FIELDS and unit_for(column.use, choice.unit):
@@ -163,9 +161,7 @@ def _find_unit_columns(columns: list[Column], headings: tuple[Heading, ...]) -> 
         is_quantity = before.use in LINE_FIELDS and LINE_FIELDS[before.use].measure
         is_for_it = "unit" in words and words - {"unit"} <= words_of(before.header)
         # The unit of "Flow (x1000)" must be asked about.
-        strange = before.detected.strange_unit if before.detected else ""
-        is_scaled = _SCALE.search(strange) or words_of(strange) & _SCALE_WORDS
-        lacks_unit = is_quantity and not before.unit and not is_scaled
+        lacks_unit = is_quantity and not before.unit and not has_multiplier(before.header)
         if lacks_unit and is_for_it and column.source == "header":
             before.unit_column, column.use = column.index, UNIT
 

@@ -1,8 +1,12 @@
 """The questions about cells that cannot be read as they stand."""
 
 from calcs.sizing.fields import LINE_FIELDS
+from calcs.units.placeholders import bare_value
+from pipesizer.exchange.linelist.decimals import split_cell
 from pipesizer.exchange.linelist.findings import Answer, Column, Question, Topic, sentence
+from pipesizer.exchange.linelist.headings import has_multiplier
 from pipesizer.exchange.linelist.mapping import CUSTOM
+from pipesizer.exchange.linelist.spellings import unit_for
 
 # Sizing can do without these, so a doubt about one holds nothing up.
 NOT_FOR_SIZING = ("design_pressure", "design_temperature", "test_pressure")
@@ -38,6 +42,12 @@ def doubt_message(topic: Topic, column: Column, cases: list[tuple[str, str]]) ->
             f"'{text}' in {column} ({where}{more}) is ambiguous: the file does not show whether "
             "that is a decimal mark or a thousands mark. Give the decimal mark in the mapping"
         )
+    if has_multiplier(column.header):
+        return sentence(
+            f"{column} has a multiplier, which is never applied, over '{text}' ({where}{more}). "
+            "Write the figures in full under a heading with none, or give in the mapping the unit "
+            "that they are in as they stand"
+        )
     strange = column.detected.strange_unit if column.detected else ""
     label = LINE_FIELDS[column.use].label.lower()
     cause = f"is in '{strange}', which is no known unit of {label}," if strange else "has no unit"
@@ -57,6 +67,10 @@ def doubt_question(topic: Topic, column: Column, cases: list[tuple[str, str]]) -
         ]
     else:
         units = _USUAL_UNITS.get(LINE_FIELDS[column.use].measure or "", "")
+        number = split_cell(bare_value(column.use, cases[0][1]))
+        # Under a multiplier, a cell with a unit can be confirmed only in that unit.
+        if number and (own := unit_for(column.use, number.rest)):
+            units = own
         answers = [
             Answer(f"In {unit}", {"columns": {column.header: {"field": column.use, "unit": unit}}})
             for unit in filter(None, units.split(", "))

@@ -41,6 +41,11 @@ _STANDARD_STATE = re.compile(rf"(?i){AT} ?(1[56]|20|60|0|std|stp|ntp|standard)|[
 _RUN_OF_A_SLOPE = re.compile(r"(?i)(slope|fall|gradient)\W+1 ?(:|in|/) ?[nx]?\W*")
 # With any other unit, or none, these are a loss coefficient, a drop in level and a friction.
 _BY_SYMBOL_AND_UNIT = re.compile(r"(?i)(?:(k)(?=.*[nⁿ])|fall|gradient)\b(.+)")
+# With no per cent sign, CW is more likely cooling water.
+_SOLIDS_BY_WEIGHT = re.compile(
+    r"(?i)(?=.*%)\W*(?:(?:slurry|pulp)\W+)?c_?w"
+    r"(?:[\W_]+(?:w/w|wt|(?:by )?(?:weight|mass)|solids))*\W*"
+)
 _STATED_STATE = re.compile(rf"(?i){AT} ?(\d|std|stp|ntp|standard)")
 _ACTUAL_STATE = re.compile(r"(?i)\bact(ual)?\b|(@|\bat\b) ?(op|flowing|line|cond|p ?[,&] ?t)")
 # A gas's flow in a plain volume would be asked about, so the unit keeps what the heading said.
@@ -66,6 +71,15 @@ _QUALIFIED = {
 }
 _GAUGE_OR_ABSOLUTE = re.compile(r"(?i)[(\[]([ag])[)\]]")
 _MULTIPLIER = re.compile(r"x?\d+(e\d+)?|0+s|k|m|mm|thousands?|millions?")
+# Such as x100, 10³, 1E3, ('000), 1000 kg/h, /1000 and M lb/h; not 2 x 100 %, P-1000 or per 1000 ft.
+_SCALE = re.compile(
+    r"(?i)(?<!\d)(?<!\d )(?:(?<![^\W_])x|[×*]) ?(?:10|1[,.' ]000|0[.,]0*1)(?!\d* ?%)"
+    r"|(?<![\d.,-])(?:10 ?[\^⁻²³⁶⁹]|1e[-+]?\d)"
+    r"|(?:[(\[]|(?<!1 )\bin )['’]?(?:1[,.' ]?)?000(?![1-9])|(?<![\w-])000['’]?s\b"
+    r"|(?<!at )(?<!@ )(?<= )1[,.]?000 ?[a-z]\S*/|[/÷] ?1[,.]?000 ?(?:$|[()\[\]])"
+    r"|(?<![\w/])(?:k|mm?) (?:lb|kg|gal|gpm|bbl|bpd|scf)|(?-i:[(\[]k[)\]])"
+)
+_SCALE_WORDS = word_set("thousand thousands million millions")
 
 
 def understand(heading: Heading) -> Meaning | None:
@@ -80,6 +94,16 @@ def extreme_of(heading: Heading) -> Meaning | None:
     return meaning if meaning and meaning.extreme else None
 
 
+@lru_cache(maxsize=1024)
+def has_multiplier(header: str) -> bool:
+    """Whether it scales its figures, other than by a unit that is known, as klb/h is."""
+    header = header[:_LONGEST_HEADING]
+    meaning = _meaning((header,))
+    if meaning and meaning.unit:
+        return False
+    return bool(_SCALE.search(header) or words_of(header) & _SCALE_WORDS)
+
+
 @lru_cache(maxsize=8192)
 def _meaning(heading: Heading) -> Meaning | None:
     if not heading or sum(map(len, heading)) > _LONGEST_HEADING:
@@ -91,6 +115,8 @@ def _meaning(heading: Heading) -> Meaning | None:
         if unit := unit_for(name, found[2]):
             return Meaning(name, 1, unit)
     text = " ".join(heading)
+    if _SOLIDS_BY_WEIGHT.fullmatch(text):
+        return Meaning("solids_by_mass", 1)
     if fitting := fitting_column(text):
         return Meaning("fittings", unit=fitting)
     if share := vapour_share(text):

@@ -7,7 +7,7 @@ from calcs.sizing.fields import LINE_FIELDS
 from calcs.units.placeholders import placeholder
 from pipesizer.exchange.linelist.contents import COORDINATES, is_phase, is_pressure_drop
 from pipesizer.exchange.linelist.findings import Answer, Column, LineList, Question, Row, sentence
-from pipesizer.exchange.linelist.headings import extreme_of
+from pipesizer.exchange.linelist.headings import extreme_of, has_multiplier
 from pipesizer.exchange.linelist.mapping import CUSTOM
 from pipesizer.exchange.linelist.meanings import BY_UNIT_ALONE
 from pipesizer.exchange.linelist.sample import Sample, number_in
@@ -256,7 +256,8 @@ def ask_about(column: Column, suspect: Suspect, rows: list[Row], found: LineList
     advice = "Map it to a field if one fits, or else to custom"
     if suspect.field:
         label = LINE_FIELDS[suspect.field].label
-        choice = {"field": suspect.field} | ({"unit": suspect.unit} if suspect.unit else {})
+        unit = "" if has_multiplier(column.header) else suspect.unit
+        choice = {"field": suspect.field} | ({"unit": unit} if unit else {})
         answers.insert(0, Answer(f"Read as: {label}", {"columns": {column.header: choice}}))
         advice = f"To use it, map it to {suspect.field}; if not, to custom"
     proposal = answers.pop(0) if suspect.field and suspect.is_likely else None

@@ -8,8 +8,10 @@ from typing import NamedTuple
 from calcs.units.parse import QuantityError, split_number
 from calcs.units.placeholders import bare_value, placeholder
 from calcs.units.sizes import parse_size
+from calcs.units.table import find_unit
 from pipesizer.exchange.linelist.decimals import DecimalMarks, Number, split_cell
 from pipesizer.exchange.linelist.findings import Column, Topic
+from pipesizer.exchange.linelist.headings import has_multiplier
 from pipesizer.exchange.linelist.spellings import dimension_of, unit_for
 from pipesizer.exchange.linelist.translate import english_cell
 from pipesizer.exchange.linelist.vocabulary import words_of
@@ -47,6 +49,11 @@ def read_quantity(cell: Cell, column: Column, unit: str, marks: DecimalMarks) ->
         return Value(text, f"'{cell}' is read as {text}")
     rider = found[0].strip() if (found := _RIDER.search(text[-20:])) else ""
     number = split_cell(text.removesuffix(rider).strip())
+    if number and number.rest and has_multiplier(column.header):
+        # Only a mapping that gives the cell's own unit says that it is right as it stands.
+        own = find_unit(_own_unit(column.use, number.rest, unit))
+        if own is None or own != find_unit(unit):
+            return Value(cell, doubt="unit")
     if number is None or (number.rest and not _own_unit(column.use, number.rest, unit)):
         return _unread(cell, column.use, unit)
     unit = _own_unit(column.use, number.rest, unit) if number.rest else unit

@@ -304,6 +304,12 @@ class FieldWriter:
             self._put("phase", "slurry", by_mole.source)
         if self._fields.keys() & {"solids_by_mass", "solids_by_volume"}:
             self._set("solids_density", self._get("density", "solid"))
+        elif not (share or by_volume or by_mole) and (unread := self._figures.unread_solids()):
+            self._stream.note(
+                "solids_by_mass",
+                f"{some(unread, 3)} is not used, but the stream may be a slurry. If it is, give it "
+                "a row 'Solids (wt %)'",
+            )
 
     def _composition(self, phase: str) -> None:
         mixes = self._mixes

@@ -10,7 +10,9 @@ from calcs.units.placeholders import bare_value, placeholder
 from calcs.units.table import ATMOSPHERE, find_unit
 from pipesizer.exchange.linelist.decimals import split_cell
 from pipesizer.exchange.linelist.findings import Answer, Column, Question, Topic, sentence
+from pipesizer.exchange.linelist.headings import has_multiplier
 from pipesizer.exchange.linelist.phases import quantity_of
+from pipesizer.exchange.linelist.sample import number_in
 from pipesizer.exchange.linelist.spellings import unit_for
 from pipesizer.exchange.linelist.values import read_fraction, read_margin, read_quantity
 from pipesizer.exchange.streams.blocks import label_key
@@ -19,7 +21,7 @@ from pipesizer.exchange.streams.findings import Balance, Stream
 from pipesizer.exchange.streams.labels import UNITS_OF, Label
 from pipesizer.exchange.streams.mapping import BalanceMapping
 from pipesizer.exchange.streams.parts import Part
-from pipesizer.exchange.streams.words import OVERALL
+from pipesizer.exchange.streams.words import OVERALL, suggests_solids
 from pipesizer.exchange.tables.grid import Cell, cell_text
 
 # HYSYS writes this number for a value that it has not worked out.
@@ -149,6 +151,18 @@ class Figures:
             and re.search("[1-9]", cell_text(part.table.cell(entry.row, part.column)))
         ]
 
+    def unread_solids(self) -> list[str]:
+        """Cells that suggest solids, and that no field was taken from."""
+        return [
+            f"'{text[:40]}' in {self._source(part, entry)}"
+            for part in self._parts
+            for entry in part.entries
+            if not entry.is_used or (entry.label and entry.label.quantity == "component")
+            if suggests_solids(entry.text)
+            and number_in(text := cell_text(part.table.cell(entry.row, part.column)))
+            and not _EMPTY.fullmatch(text)
+        ]
+
     def doubt(self, quantity: str, cause: str, question: Question | None = None) -> None:
         name = _field_of(quantity)
         message = f"{LINE_FIELDS[name].label} of stream {self.stream.tag}: {cause}."
@@ -201,7 +215,7 @@ class Figures:
             entry.is_used = True
             return found
         if label.quantity != "component":
-            cause = _cause(found, cell_text(cell)[:40], source, label)
+            cause = _cause(found, cell_text(cell)[:40], source, entry)
             self._unread.append((label.quantity, found, entry, cause))
         return None
 
@@ -210,7 +224,7 @@ class Figures:
     ) -> Figure | Topic:
         assert entry.label is not None
         unit = entry.label.unit
-        if entry.unit_row is not None:
+        if entry.unit_row is not None and not has_multiplier(entry.text):
             unit = unit_for(name, part.table.text(entry.unit_row, part.column)) or ""
         value = read_quantity(cell, Column(entry.row, entry.text, None, name), unit, part.marks)
         quantity = None if value.doubt else quantity_of(name, bare_value(name, value.text))
@@ -301,14 +315,20 @@ def _field_of(quantity: str) -> str:
     return (others | UNITS_OF | {"component": "composition"}).get(quantity, quantity)
 
 
-def _cause(topic: Topic, text: str, source: str, label: Label) -> str:
+def _cause(topic: Topic, text: str, source: str, entry: Entry) -> str:
     if topic == "decimal-mark":
         return (
             f"'{text}' in {source} is ambiguous. The file does not show whether that is a decimal "
             "mark or a thousands mark; give the decimal mark in the mapping"
         )
+    if topic == "unit" and has_multiplier(entry.text):
+        return (
+            f"{source} has a multiplier, which is never applied, over '{text}'. Write the figures "
+            "in full under a label with none, or give in the mapping's labels the unit that they "
+            "are in as they stand"
+        )
     if topic == "unit":
-        strange = label.strange_unit or label.unit
+        strange = entry.label and (entry.label.strange_unit or entry.label.unit)
         what = f"is in '{strange}', which is no known unit of it" if strange else "has no unit"
         return f"{source} {what}. Give the label a unit, in the file or in the mapping's labels"
     return f"'{text}' in {source} cannot be read as a number. Correct the file"

@@ -69,7 +69,13 @@ def read_label(names: tuple[str, ...], unit: str = "") -> Label | None:
     if not names or sum(map(len, names)) + len(unit) > LONGEST_LABEL:
         return None
     unit = "" if known.is_no_unit(unit) else unit
-    return _simulated(names, unit) or _component(names, unit) or _listed(names, unit)
+    if simulated := _simulated(names, unit):
+        return simulated
+    listed = _listed(names, unit)
+    # "Cw (wt %)" has the form of a component's share.
+    if listed and listed.quantity == "solids_by_mass":
+        return listed
+    return _component(names, unit) or listed
 
 
 def _simulated(names: tuple[str, ...], unit: str) -> Label | None:

@@ -143,6 +143,11 @@ _CASE_TITLES = [
         rf"(?:.*[:,(–—] ?|.* - )?({_CASE_WORDS})\)?",
     )
 ]
+_SOLIDS = re.compile(
+    r"(?i)(?<![^\W_])(solids?|c_?w(?!.*/h)|(cv|consistency)\b.*%|% ?cv|conc\w*\.? by (w\w*t|mass))"
+    r"(?![^\W_])"
+)
+_NO_SLURRY = re.compile(r"(?i)dissolved|ppm|mg ?/|enthalpy|entropy")
 _BARE_CASE = re.compile(r"(?i)normal|base|design|rated|(max|min)(imum|\.)?")
 
 
@@ -180,6 +185,13 @@ def is_unit_heading(text: str) -> bool:
 
 def is_remarks(text: str) -> bool:
     return label_words(text[:LONGEST_LABEL]) == {"remarks"}
+
+
+@lru_cache(maxsize=8192)
+def suggests_solids(text: str) -> bool:
+    text = text[:LONGEST_LABEL]
+    is_named = "solids" in words_of(text) or _SOLIDS.search(text)
+    return bool(is_named) and not _NO_SLURRY.search(text)
 
 
 def is_no_unit(text: str) -> bool:

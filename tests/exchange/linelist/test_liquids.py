@@ -66,7 +66,7 @@ def test_a_pulps_consistency_is_no_power_law():
     assert resolved("SG,Viscosity cP,Consistency (%)", "1,1,3.5").fluid.rheology is None
 
 
-@pytest.mark.parametrize("share", ["Solids (wt %)", "Solids % w/w", "Solids Cw (%)"])
+@pytest.mark.parametrize("share", ["Solids (wt %)", "Solids % w/w", "Solids Cw (%)", "Cw %"])
 def test_a_slurry_with_its_liquids_density(share):
     headers = f"Phase,Liquid density kg/m3,Viscosity cP,d50 (µm),Solids SG,{share}"
     line = resolved(headers, "Slurry,1000,1,200,2.65,40")

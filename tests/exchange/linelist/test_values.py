@@ -259,6 +259,48 @@ def test_a_multiplier_is_asked_about_though_the_unit_is_given(heading):
     assert [one.topic for one in found.questions] == ["unit"]
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell", "name"),
+    [
+        *((f"Flow {scale}", "10 kg/h", "flow") for scale in ("(x1000)", "(thousands)", "('000)")),
+        *((f"Flow {scale}", "10 kg/h", "flow") for scale in ("(x100)", "(k)", "(10^3 kg/h)")),
+        ("Flow M lb/hr", "10 lb/h", "flow"),
+        ("Flow (x1000)", "10 kg/h (HOLD)", "flow"),
+        ("Расход (тыс. м3/ч)", "10 m3/h", "flow"),
+        ("Viscosity (x10-3)", "1 Pa.s", "viscosity"),
+    ],
+)
+def test_a_multiplier_over_a_cell_with_its_own_unit_is_asked_about(heading, cell, name):
+    content = f"Line No,Fluid,{heading}\nL-1,Air,{cell}"
+    found = read(content)
+    (question,) = found.questions
+    assert values(found, name) == [None]
+    assert question.blocking and "has a multiplier" in question.message
+    (answer,) = question.alternatives
+    confirmed = read(content, **answer.mapping)
+    assert (values(confirmed, name), confirmed.questions) == ([cell], [])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "choice"),
+    [
+        ("Flow (x1000)", "10 kg/h", {"field": "flow", "unit": "t/h"}),
+        ("Flow (x1000)", "10 kg/h", {"field": "flow"}),
+        ("Duty x1000 kg/h", "10", {"field": "max_flow"}),
+    ],
+)
+def test_a_mapping_does_not_drop_a_multiplier_unawares(heading, cell, choice):
+    found = read(f"Line No,Fluid,{heading}\nL-1,Air,{cell}", columns={heading: choice})
+    assert values(found, choice["field"]) == [None]
+    assert [one.topic for one in found.questions] == ["unit"]
+
+
+@pytest.mark.parametrize("aside", ["klb/h", "P-1000", "2x100%", "note 10"])
+def test_other_numbers_in_a_heading_are_no_multiplier(aside):
+    found = read(f"Line No,Fluid,Flow ({aside})\nL-1,Air,10 kg/h")
+    assert (values(found, "flow"), found.questions) == (["10 kg/h"], [])
+
+
 @pytest.mark.parametrize("mark", [None, ".", ","])
 def test_the_quick_way_for_plain_numbers_changes_no_reading(monkeypatch, mark):
     titles = LineTable(Context().display).blank_sheet().headers

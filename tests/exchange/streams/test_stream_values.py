@@ -4,6 +4,8 @@ import pytest
 
 from calcs.context import Context
 from calcs.errors import InputError
+from calcs.sizing.streams import Stream, Streams
+from pipesizer.exchange.linelist.findings import Row
 from pipesizer.exchange.linelist.sizing import size_rows
 from tests.support.stream_tables import read, si, streams
 
@@ -105,6 +107,41 @@ def test_two_liquids_flow_as_one():
 def test_solids_make_a_slurry():
     stream = one(f"{LIQUID}Mass Solid Fraction,,0.2\nMass Flows,kg/hr,9000\nDensity,kg/cum,1140\n")
     assert stream.fields["solids_by_mass"] == "0.2"
+
+
+@pytest.mark.parametrize("label", ["Cw %,", "Cw,%", "Cw (wt%),", "Cw,% w/w", "Slurry Cw,%"])
+def test_cw_is_the_solids_by_weight(label):
+    stream = one(f"{LIQUID}Mass flow,kg/h,9000\nDensity,kg/m3,1280\n{label},35\n")
+    assert stream.fields["solids_by_mass"] == "35 %"
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_warned"),
+    [
+        ("Cw,,0.35", True),
+        ("Cv,%,17", True),
+        ("Solids content,%,35", True),
+        ("Concentration by weight,%,35", True),
+        ("Solids content,%,0", False),
+        ("Solids mass fraction,,0\nSolids SG,,2.65", False),
+        ("Dissolved solids,g/l,35", False),
+        ("Cv,kJ/kg K,4.1", False),
+    ],
+)
+def test_a_line_is_warned_of_solids_that_are_not_read(rows, is_warned):
+    stream = one(f"{LIQUID}Mass flow,kg/h,9000\nDensity,kg/m3,1280\n{rows}\n")
+    given = Streams([Stream("A", stream.fields, notes=stream.notes)], Context())
+    (line,) = size_rows([Row(2, "", {}, {"tag": "L-1", "stream": "A"})], Context(), given)
+    warnings = line["messages"][: line["warning_count"]]
+    assert any("may be a slurry" in warning for warning in warnings) == is_warned
+
+
+@pytest.mark.parametrize(
+    "rows", ["Flow (x1000),,9 kg/h", "Flow (x1000),kg/h,9", "Flow (x1000),,9\nFlow unit,,kg/h"]
+)
+def test_a_multiplier_is_never_dropped(rows):
+    stream = one(f"{LIQUID}Density,kg/m3,998\n{rows}\n")
+    assert "flow" not in stream.fields
 
 
 def test_a_plain_pressure_is_absolute_and_said_to_be():
