@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import islice
+from itertools import chain, groupby, islice
 from typing import Any, Self, TypeVar
 
 import orjson
@@ -99,7 +99,7 @@ def insert_rows(model: type[models.Model], rows: Sequence[dict[str, Any]]) -> No
     if connection.vendor == "postgresql":
         _copy(target, values)
     else:
-        _execute(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(given + rest))})", values)
+        _insert_many_at_once(target, values)
 
 
 def update_rows(instances: Sequence[models.Model], names: Sequence[str]) -> None:
@@ -161,6 +161,14 @@ def _adapted(
 def _execute(statement: str, rows: list[tuple[Any, ...]]) -> None:
     with connection.cursor() as cursor:
         cursor.executemany(statement, rows)
+
+
+def _insert_many_at_once(target: str, rows: list[tuple[Any, ...]]) -> None:
+    """Inside a savepoint, each statement has SQLite copy every page that it touches to a file."""
+    marks = f"({', '.join(['%s'] * len(rows[0]))})"
+    for size, alike in groupby(batches(rows, BATCH_SIZE // len(rows[0])), len):
+        statement = f"INSERT INTO {target} VALUES {', '.join([marks] * size)}"
+        _execute(statement, [tuple(chain.from_iterable(some)) for some in alike])
 
 
 def _copy(target: str, rows: list[tuple[Any, ...]]) -> None:
