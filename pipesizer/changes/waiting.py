@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from calcs.sizing.identity import line_key
+from calcs.sizing.identity import possible_keys
 from pipesizer.errors import ConflictError
 from pipesizer.projects.models import Project
 from pipesizer.records.models import WaitingPart
@@ -48,12 +48,12 @@ class Reserved:
     @cached_property
     def _keys(self) -> set[str]:
         """A number is reserved in every size, since an import takes those for one line."""
-        return set(map(line_key, self._tags))
+        return {key for tag in self._tags for key in possible_keys(tag)}
 
     def clashes(self, touch: Touch) -> bool:
         if touch.line_id in self._whole:
             return True
-        if touch.tag and line_key(touch.tag) in self._keys:
+        if touch.tag and not self._keys.isdisjoint(possible_keys(touch.tag)):
             return True
         if touch.line_id not in self._edited:
             return False

@@ -169,6 +169,32 @@ def test_a_waiting_line_is_not_added_in_another_size(actors, project, monkeypatc
     assert (job.status, project.lines.count()) == ("succeeded", 10)
 
 
+def with_unmarked_sizes():
+    name, data = listing([f"150-P-100{number},DN150" for number in range(10)])
+    return name, data.replace(b"Line No,", b"Line No,Size,")
+
+
+def test_a_line_added_meanwhile_in_another_unmarked_size_is_matched(actors, project, monkeypatch):
+    def add():
+        add_line(actors["manager"], project, "100-P-1009", current_size="DN100")
+
+    after_call(monkeypatch, in_parts, "checked_edits", add)
+    job = run_job(actors["engineer"], project, "line-import", upload=with_unmarked_sizes())
+    assert (job.result["added"], job.result["changed"], project.lines.count()) == (9, 1, 10)
+
+
+@pytest.mark.parametrize("tag", ["100-P-1009", "4-P-1009", '4"-P-1009'])
+def test_a_waiting_line_with_an_unmarked_size_is_not_doubled(actors, project, monkeypatch, tag):
+    def add():
+        with pytest.raises(ConflictError, match="still being saved"):
+            add_line(actors["manager"], project, tag, current_size="DN100")
+        add_line(actors["manager"], project, "150-P-2000", current_size="DN150")
+
+    after_call(monkeypatch, saving_parts, "_save_part", add)
+    job = run_job(actors["engineer"], project, "line-import", upload=with_unmarked_sizes())
+    assert (job.status, project.lines.count()) == ("succeeded", 11)
+
+
 @pytest.mark.parametrize("meanwhile", ["basis", "sizing", "remark"])
 def test_a_part_is_prepared_again_if_what_it_read_moves(actors, imported, monkeypatch, meanwhile):
     project, manager = imported, actors["manager"]

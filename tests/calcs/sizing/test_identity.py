@@ -1,6 +1,6 @@
 import pytest
 
-from calcs.sizing.identity import line_key
+from calcs.sizing.identity import line_key, possible_keys
 
 
 @pytest.mark.parametrize(
@@ -35,3 +35,12 @@ def test_a_bare_number_is_the_size_only_where_the_line_has_that_size():
     assert line_key("150-P-1001", "DN150") == line_key("200-P-1001", "8")
     assert line_key("10-P-1001", "6") != line_key("20-P-1001", "6")
     assert line_key("A1-P-2", "2") != line_key("A1-P-3", "3")
+
+
+def test_the_possible_keys_try_each_number_that_could_be_a_size():
+    assert possible_keys("10-150-P-1001-A1") == {
+        "10-150-p-1001-a1",
+        '"-150-p-1001-a1',
+        '10-"-p-1001-a1',
+    }
+    assert possible_keys('10-6"-P-1001') == {'10-"-p-1001'}
