@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q
+from django.db.models import F, Max, Q
 
 from calcs.corrections import Recorded
 from calcs.fingerprint import Fingerprint, warning_keys, with_prices_of
 from calcs.kind import AnyKind, Monitor
 from calcs.model import Model
 from pipesizer.records.coverage import approved_substance, fingerprint_of
-from pipesizer.records.models import Calculation, Record, Signature, State
+from pipesizer.records.models import Calculation, Record, State
 
 
 class Footing(NamedTuple):
@@ -51,19 +51,16 @@ def _standing_approvals(calculation_ids: list[int]) -> list[Record]:
     )
     own = last.filter(signatures__meaning=State.APPROVED).values("pk")
     rested_on = last.exclude(pk__in=own).values("rests_on")
-    withdrawals = Signature.objects.filter(
-        record__calculation__in=calculation_ids, meaning__in=(State.REJECTED, State.VOIDED)
+    is_withdrawn = Q(signatures__meaning__in=(State.REJECTED, State.VOIDED))
+    doubted = Record.objects.filter(
+        is_withdrawn | Q(notices__isnull=False), calculation__in=calculation_ids
     )
-    withdrawn = dict(
-        withdrawals.order_by("record__revision").values_list(
-            "record__calculation", "record__revision"
-        )
-    )
-    signed = Record.objects.filter(notices=None).prefetch_related("signatures")
+    last_doubted = dict(doubted.values_list("calculation").annotate(Max("revision")))
+    signed = Record.objects.filter(Q(pk__in=own) | Q(pk__in=rested_on))
     return [
         record
-        for record in signed.filter(Q(pk__in=own) | Q(pk__in=rested_on))
-        if withdrawn.get(record.calculation_id, 0) < record.revision
+        for record in signed.prefetch_related("signatures")
+        if last_doubted.get(record.calculation_id, 0) < record.revision
     ]
 
 

@@ -41,12 +41,12 @@ def change_kind(monkeypatch, **changes):
     monkeypatch.setattr(line_sizing, "KIND", replace(line_sizing.KIND, **changes))
 
 
-def make_gas_faster(monkeypatch):
+def make_faster(monkeypatch, is_affected):
     compute = line_sizing.KIND.compute_many
 
     def faster(lines):
         return [
-            result.model_copy(update={"velocity_m_s": 99.0}) if line.fluid.name else result
+            result.model_copy(update={"velocity_m_s": 99.0}) if is_affected(line) else result
             for line, result in zip(lines, compute(lines), strict=True)
         ]
 
@@ -74,7 +74,7 @@ def test_a_correction_names_itself_and_both_figures(team, signed_in, monkeypatch
     team.add_approved("water")
     gas = team.add_approved("gas", **NITROGEN)
     velocity = team.line(gas)["result"]["velocity_m_s"]
-    make_gas_faster(monkeypatch)
+    make_faster(monkeypatch, lambda line: line.fluid.name)
     # It picks the water line too, whose figures turn out the same.
     add_correction("method", lambda record: True)
     assert upgrade_projects() == ["P1: the correction “Gas <figures>” (test-gas) affects 1 record."]
@@ -115,6 +115,22 @@ def test_a_correction_to_how_a_line_is_read(team, monkeypatch, add_correction):
     assert "affects 1 record" in upgrade_projects()[0]
     assert team.record(gas)["stale_reasons"][0]["label"].startswith("Correction “Gas <figures>”")
     assert (team.to_buy(), team.faults()) == ({"water"}, [])
+
+
+def test_no_approval_carries_over_a_correction_of_a_carried_revision(
+    team, monkeypatch, add_correction
+):
+    """The signed revision is not affected, since it was made at other prices."""
+    pk = team.add_approved()
+    signed = team.record(pk)["resolved"]["prices"]
+    team.price_energy(0.1001)
+    team.size()
+    assert team.to_buy() == {"L-1"}
+    make_faster(monkeypatch, lambda line: line.as_json()["prices"] != signed)
+    add_correction("method", lambda record: True)
+    assert "affects 1 record" in upgrade_projects()[0]
+    team.size()
+    assert (team.line(pk)["state"], team.to_buy(), team.faults()) == ("prepared", set(), [])
 
 
 def test_a_new_library_counts_only_once_the_line_changes(team, monkeypatch):
