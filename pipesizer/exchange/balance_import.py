@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.template.defaultfilters import pluralize
@@ -14,7 +15,7 @@ from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.inheritance import by_key
 from calcs.sizing.streams import stream_key
 from pipesizer.accounts.actor import Actor
-from pipesizer.audit.canonical import canonical
+from pipesizer.audit.canonical import canonical, digest
 from pipesizer.changes.scope import holds_up_others
 from pipesizer.changes.spans import chain_length, one_change
 from pipesizer.changes.streams import (
@@ -53,8 +54,8 @@ class _Plan:
     # Those of the project that the file lacks, and those that it has but cannot give.
     missing: list[Stream] = field(default_factory=list)
     untouched: list[Stream] = field(default_factory=list)
-    # The revision labels that the file's streams have in the project.
-    revised: set[str] = field(default_factory=set)
+    # The balances that last gave the file's streams.
+    revised: set[tuple[str, str]] = field(default_factory=set)
     added: list[str] = field(default_factory=list)
     changes: list[dict[str, Any]] = field(default_factory=list)
     problems: list[dict[str, Any]] = field(default_factory=list)
@@ -63,10 +64,14 @@ class _Plan:
     # By id, those of the project's streams as they were read.
     versions: dict[int, int] = field(default_factory=dict)
 
+    @cached_property
+    def mark(self) -> str:
+        """Two balances may have one revision label, so each is known by its streams' names too."""
+        return digest(ascii(sorted(stream.tag for stream in self.found.streams)))[:12]
+
     def all_edits(self, delete_missing: bool) -> list[StreamEdit]:
         """Those of the file's streams, and a warning on each that its revision leaves behind."""
-        # Streams under another label are of another balance, and one with no cells was typed.
-        dropped = [one for one in self.missing if one.places and one.revision in self.revised]
+        dropped = [one for one in self.missing if one.balance in self.revised]
         left = [*self.untouched, *([] if delete_missing else dropped)]
         return self.edits + [_left_behind(stream, self.revision) for stream in left]
 
@@ -166,8 +171,8 @@ def _plan(project: Project, found: Balance, revision: str) -> _Plan:
     by_id = {stream.pk: stream for stream in stored.values()}
     plan.versions = {pk: stream.version for pk, stream in by_id.items()}
     for given, present in _matched(found.streams, stored):
-        if present and present.places:
-            plan.revised.add(present.revision)
+        if present and present.balance:
+            plan.revised.add(present.balance)
         edit, stream = _edit(plan, given, present), copy(present or Stream(project=project))
         faults = [*given.faults, *map(str, edit_stream(stream, edit, strict=False))]
         if faults:
@@ -211,6 +216,7 @@ def _edit(plan: _Plan, given: findings.Stream, present: Stream | None) -> Stream
     fields = {name: text for name, text in given.all_fields.items() if name in KEPT_FIELDS}
     places = {key: clean_text(cell) for key, cell in given.sources.items()}
     places |= {key: given.where for key in by_key(fields) if key not in places}
+    places[Stream.BALANCE] = plan.mark
     if present:
         fields = dict.fromkeys(present.fields, "") | with_typed_values(present, fields)
     cases = plan.found.cases

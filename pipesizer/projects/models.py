@@ -125,6 +125,9 @@ class Line(QuickLoad):
 class Stream(models.Model):
     """One stream of the heat and material balance, in the shape of a line's process data."""
 
+    # In `places`, the key of a mark that the streams of one file share.
+    BALANCE = "balance"
+
     project = models.ForeignKey(Project, models.PROTECT, related_name="streams")
     name = models.CharField(max_length=200)
     fields = models.JSONField(default=dict, decoder=QuickJson)
@@ -144,6 +147,15 @@ class Stream(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def cells(self) -> dict[str, str]:
+        return {key: cell for key, cell in self.places.items() if key != self.BALANCE}
+
+    @property
+    def balance(self) -> tuple[str, str] | None:
+        """What tells the balance that last gave it from others. None for a typed stream."""
+        return (self.revision, self.places.get(self.BALANCE, "")) if self.places else None
 
     @property
     def data(self) -> streams.Stream:

@@ -91,7 +91,7 @@ def _streams(streams: list[models.Stream], project: Project) -> list[Any]:
             revision=stream.revision,
             normal_case=stream.normal_case,
             analysis=stream.analysis,
-            cells=stream.places,
+            cells=stream.cells,
             lines=users[stream.name],
             **dict.fromkeys(KEPT_FIELDS) | stream.fields | {"cases": stored_cases(stream.fields)},
         )
