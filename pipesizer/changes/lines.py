@@ -23,7 +23,7 @@ from pipesizer.changes.waiting import Touch, refuse_reserved
 from pipesizer.errors import check_version
 from pipesizer.projects.models import Line, Project, Role
 from pipesizer.records.causes import stored_causes
-from pipesizer.records.coverage import covered_changes
+from pipesizer.records.coverage import is_covered_edit
 from pipesizer.records.derived import DERIVED, derive
 from pipesizer.records.freshness import SUBJECT_FIELDS, refresh_users_of_lines, take_resolution
 from pipesizer.records.models import Calculation, Status
@@ -313,10 +313,10 @@ def _prepare_changed(
     for (line, before, reading), resolution in zip(changed, resolutions, strict=True):
         line.version += 1
         line.calculation.title = line.tag
-        take_resolution(line.calculation, resolution)
         old, new = before_and_after(before, line_snapshot(line))
-        if covered_changes(old, new):
+        if is_covered_edit(old, new, line.calculation.fingerprint, resolution.fingerprint):
             note_edit(line.calculation, actor)
+        take_resolution(line.calculation, resolution)
         line.calculation.editors |= stream_authors(line, subjects, took[line.pk])
         lost = {name: {at: part[at] for at in old if at in part} for name, part in reading.items()}
         aside = {name: part for name, part in lost.items() if part}

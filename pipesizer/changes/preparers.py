@@ -1,6 +1,7 @@
 """Who prepared a calculation: its author, and whoever changed it since the last approval."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db.models import Max
@@ -11,7 +12,7 @@ from pipesizer.accounts.models import User
 from pipesizer.audit.models import Event
 from pipesizer.changes.stream_authors import authors_of, changed_values
 from pipesizer.projects.models import Line
-from pipesizer.records.coverage import covered_changes
+from pipesizer.records.coverage import are_cosmetic, covered_changes
 from pipesizer.records.models import Calculation, Record, Signature, State
 from pipesizer.records.review_rules import person_key
 from pipesizer.records.subjects import Subjects
@@ -44,6 +45,10 @@ def stream_authors(
     if took.stream == taken.stream:
         keys &= changed_values(took.values, taken.values)
     people = authors_of(subjects.stored_streams[taken.stream].authors, keys).values()
+    return _by_key(people)
+
+
+def _by_key(people: Iterable[Person]) -> dict[str, Person]:
     return {person_key(person["username"]): person for person in people}
 
 
@@ -60,7 +65,7 @@ def preparers_of(record: Record) -> list[Person]:
     is_open = record.signed_state in (State.PREPARED, State.CHECKED)
     if is_open and record.revision == calculation.revision and not calculation.stale:
         people += calculation.editors.values()
-    return list({person_key(one["username"]): one for one in people}.values())
+    return list(_by_key(people).values())
 
 
 def is_among(user: User, people: Sequence[Person]) -> bool:
@@ -71,11 +76,46 @@ def is_among(user: User, people: Sequence[Person]) -> bool:
     return bool(namesakes) and User.objects.filter(pk__in=namesakes).count() < len(namesakes)
 
 
+def recall_editors(calculations: Sequence[Calculation]) -> None:
+    """Add to each instance's `editors` whoever changed it since its `approved_revision`.
+
+    The subject's events do not name the authors of a stream, nor show that a line's From or To
+    moved its size. The revisions made since name both.
+    """
+    editors = edits_since(calculations, State.APPROVED)
+    approved = {one.pk: one.approved_revision or 0 for one in calculations}
+    for record in Record.objects.filter(calculation__in=approved).iterator():
+        if record.revision > approved[record.calculation_id]:
+            editors[record.calculation_id] |= _by_key(record.content.get("preparers", ()))
+    for one in calculations:
+        one.editors = editors[one.pk] | one.editors
+
+
 def edits_since(calculations: Sequence[Calculation], meaning: str) -> dict[int, dict[str, Person]]:
     """From the events: by calculation, who changed its subject since it was last so signed.
 
     A signature on a revision that was later voided does not count.
     """
+    since = _last_signings(calculations, meaning)
+    editors: dict[int, dict[str, Person]] = {one.pk: {} for one in calculations}
+    for subject_type, attribute in _SUBJECTS.items():
+        by_subject = defaultdict(list)
+        for one in calculations:
+            if subject_id := getattr(one, attribute):
+                by_subject[subject_id].append(one.pk)
+        events = Event.objects.filter(subject_type=subject_type, subject_id__in=by_subject)
+        for event in events.order_by("sequence"):
+            person = event.content["actor"]
+            if not (person["username"] and _is_edit(event.content)):
+                continue
+            for pk in by_subject[event.subject_id]:
+                if event.sequence > since.get(pk, 0):
+                    editors[pk] |= _by_key([person])
+    return editors
+
+
+def _last_signings(calculations: Sequence[Calculation], meaning: str) -> dict[int, int]:
+    """By calculation, the number of the event."""
     voided = Signature.objects.filter(meaning=State.VOIDED, record__calculation__in=calculations)
     signed = Record.objects.filter(calculation__in=calculations, signatures__meaning=meaning)
     owners = dict(signed.exclude(pk__in=voided.values("record")).values_list("pk", "calculation"))
@@ -83,19 +123,7 @@ def edits_since(calculations: Sequence[Calculation], meaning: str) -> dict[int, 
         subject_type="record", subject_id__in=owners, action=f"record.{meaning}"
     )
     last = signings.values_list("subject_id").annotate(at=Max("sequence")).order_by("at")
-    since = {owners[record_id]: sequence for record_id, sequence in last}
-    editors: dict[int, dict[str, Person]] = {one.pk: {} for one in calculations}
-    for subject_type, attribute in _SUBJECTS.items():
-        by_subject: dict[int, list[int]] = {}
-        for one in calculations:
-            by_subject.setdefault(getattr(one, attribute) or 0, []).append(one.pk)
-        events = Event.objects.filter(subject_type=subject_type, subject_id__in=by_subject)
-        for event in filter(lambda one: _is_edit(one.content), events.order_by("sequence")):
-            person = event.content["actor"]
-            for pk in by_subject[event.subject_id] if person["username"] else ():
-                if event.sequence > since.get(pk, 0):
-                    editors[pk][person_key(person["username"])] = person
-    return editors
+    return {owners[record_id]: sequence for record_id, sequence in last}
 
 
 def _is_edit(event: dict[str, Any]) -> bool:
@@ -105,4 +133,4 @@ def _is_edit(event: dict[str, Any]) -> bool:
         return verb in ("added", "inherited")
     if subject == "line":
         return bool(covered_changes(event["before"], event["after"]))
-    return not set(event["after"]) <= {"name", "title"}
+    return not are_cosmetic(event["after"])

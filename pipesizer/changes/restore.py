@@ -88,7 +88,7 @@ def _reattach(calculations: list[Calculation], link: str) -> None:
     # The upgrade from release 1.0 could not find the editors of what had no link.
     editors = edits_since(calculations, State.APPROVED)
     for one in calculations:
-        one.editors = editors[one.pk]
+        one.editors = editors[one.pk] | one.editors
     update_rows(calculations, (link, "retired", "editors"))
 
 

@@ -12,7 +12,7 @@ from pipesizer.audit.keys import Purpose
 from pipesizer.audit.log import Log
 from pipesizer.audit.models import Event
 from pipesizer.bulk import BATCH_SIZE, batches, insert_rows, update_rows
-from pipesizer.changes.preparers import edits_since, is_among, preparers_of
+from pipesizer.changes.preparers import is_among, preparers_of, recall_editors
 from pipesizer.changes.scope import let_others_write, project_change
 from pipesizer.changes.signed_sheets import draw_sheets, freeze_sheets
 from pipesizer.changes.submissions import follow_comment, follow_signatures
@@ -23,10 +23,11 @@ from pipesizer.progress import report_progress
 from pipesizer.projects.access import require_role
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.freshness import refresh_users_of_calculations
-from pipesizer.records.models import COMMENTED, Calculation, Issue, Record, Signature, State
+from pipesizer.records.models import COMMENTED, Issue, Record, Signature, State
 from pipesizer.records.review_rules import RULES, VOUCHING
 
 _OWN_WORK = "you prepared it"
+_REVIEW_FIELDS = ("state", "approved_revision", "editors", "rejection_id")
 
 
 @dataclass
@@ -97,14 +98,18 @@ def sign_records(
         with project_change(actor, project, RULES[meaning].role, reason) as log:
             found = records.in_bulk(ids)
             for pk in ids:
-                if cause := refusal(found[pk], user, meaning) if pk in found else "it is unknown":
+                cause = refusal(found[pk], user, meaning) if pk in found else "it is unknown"
+                if cause:
                     outcome.refused[pk] = cause
             if meaning in VOUCHING:
                 outcome.refused = _about_to_change(project, found.values()) | outcome.refused
             allowed = [found[pk] for pk in ids if pk not in outcome.refused]
             frozen = freeze_sheets(project, allowed, sheets) if meaning in VOUCHING else {}
             _seal(log, project, allowed, meaning, frozen)
-            _copy_states(project, allowed, meaning)
+            if meaning == State.VOIDED:
+                _settle_after_voiding(project, allowed)
+            else:
+                _copy_states(allowed, meaning)
             follow_signatures(log, project, allowed, meaning)
         outcome.signed += [record.pk for record in allowed]
     return outcome
@@ -202,12 +207,11 @@ def _seal(
     log.sign_head(Purpose.SIGNATURE)
 
 
-def _copy_states(project: Project, records: list[Record], meaning: str) -> None:
+def _copy_states(records: list[Record], meaning: str) -> None:
+    """Onto their calculations, of which they are the latest revisions."""
     calculations = {record.calculation_id: record.calculation for record in records}
-    if meaning == State.VOIDED:
-        _settle_after_voiding(list(calculations.values()))
-    for record in records if meaning != State.VOIDED else ():
-        calculation = calculations[record.calculation_id]
+    for record in records:
+        calculation = record.calculation
         calculation.state = meaning
         if meaning == State.APPROVED:
             calculation.approved_revision, calculation.editors = record.revision, {}
@@ -215,18 +219,15 @@ def _copy_states(project: Project, records: list[Record], meaning: str) -> None:
         rejections = Signature.objects.filter(record__in=records, meaning=meaning)
         for pk, signature in rejections.values_list("record__calculation", "pk"):
             calculations[pk].rejection_id = signature
-    fields = ("state", "approved_revision", "editors", "rejection_id")
-    update_rows(list(calculations.values()), fields)
-    if meaning == State.VOIDED:
-        refresh_users_of_calculations(project, calculations)
+    update_rows(list(calculations.values()), _REVIEW_FIELDS)
 
 
-def _settle_after_voiding(calculations: list[Calculation]) -> None:
+def _settle_after_voiding(project: Project, voided: list[Record]) -> None:
     """Later revisions may have rested on a voided one, and its preparers count again."""
-    editors = edits_since(calculations, State.APPROVED)
-    by_id = {one.pk: one for one in calculations}
+    by_id = {record.calculation_id: record.calculation for record in voided}
+    calculations = list(by_id.values())
     for one in calculations:
-        one.approved_revision, one.editors = None, editors[one.pk]
+        one.approved_revision = None
     records = Record.objects.filter(calculation__in=by_id).with_state().defer("document")
     for record in records.order_by("revision"):
         calculation = by_id[record.calculation_id]
@@ -234,3 +235,6 @@ def _settle_after_voiding(calculations: list[Calculation]) -> None:
         calculation.state = record.state
         if record.signed_state == State.APPROVED:
             calculation.approved_revision = record.revision
+    recall_editors(calculations)
+    update_rows(calculations, _REVIEW_FIELDS)
+    refresh_users_of_calculations(project, by_id)

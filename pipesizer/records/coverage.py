@@ -1,6 +1,7 @@
 """What an approval covers, compared by meaning and not by spelling."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +16,10 @@ from calcs.units.parse import QuantityError, tidy
 # These say what the line is, though they may leave its resolved input as it was.
 _DESCRIBING = ("tag", "service", "design_pressure", "design_temperature")
 COVERED = tuple(name for name, one in LINE_FIELDS.items() if one.sizing or name in _DESCRIBING)
+# Covered only where their words choose a service rule or raise a doubt.
+STEERING = ("from", "to")
+# In an event about a network or a calculation: its name, and its nodes' places on the diagram.
+_COSMETIC = re.compile(r"name|title|definition\.nodes\..+\.[xy]", re.DOTALL)
 
 Typed = Mapping[str, str | None]
 
@@ -50,6 +55,20 @@ def covered_changes(old: Typed, new: Typed) -> list[str]:
     """The names of the covered fields that differ."""
     given = old.keys() | new.keys()
     return [name for name in COVERED if name in given and moves(name, old.get(name), new.get(name))]
+
+
+def is_covered_edit(old: Typed, new: Typed, mark_before: str, mark_after: str) -> bool:
+    """Whether an approval covers this edit of a line. The marks are its fingerprints."""
+    if covered_changes(old, new):
+        return True
+    # While the line does not resolve, nothing shows that the words will leave its size alone.
+    may_have_moved = mark_after != mark_before or not mark_after
+    return may_have_moved and any(moves(name, old.get(name), new.get(name)) for name in STEERING)
+
+
+def are_cosmetic(paths: Iterable[str]) -> bool:
+    """Whether no approval covers what changed in a network or a calculation."""
+    return all(map(_COSMETIC.fullmatch, paths))
 
 
 def moves(name: str, old: str | None, new: str | None) -> bool:

@@ -103,6 +103,44 @@ def test_whoever_changed_the_line_cannot_sign_it(team, signed_in, change):
     assert team.faults() == []
 
 
+def test_whoever_steered_a_line_by_its_destination_cannot_sign_it(team):
+    """A line to a pump takes the limits of a suction line."""
+    pk = team.add_approved()
+    assert team.edit(pk, team.checker, to="Pump suction P-101")["stale"] is True
+    team.size()
+    team.sign(team.checker, team.record(pk), "checked", 403)
+
+    team.engineer("DELETE", f"lines/{pk}/")
+    team.engineer("POST", f"lines/{pk}/restore/")
+    team.edit(pk, length="260 m")
+    team.size()
+    team.sign(team.checker, team.record(pk), "checked", 403)
+
+    for meaning in ("checked", "approved", "voided"):
+        team.sign(team.approver, team.record(pk), meaning)
+    team.size("calculate", calculations=[team.line(pk)["calculation"]])
+    team.sign(team.checker, team.record(pk), "checked", 403)
+    assert team.faults() == []
+
+
+def test_a_destination_given_before_the_line_can_be_sized_counts_too(team):
+    pk = team.add(flow="")
+    team.edit(pk, team.checker, to="Pump suction P-101")
+    team.edit(pk, flow="120 m3/h")
+    team.size()
+    team.sign(team.checker, team.record(pk), "checked", 403)
+
+
+def test_a_destination_ends_a_rejection_only_if_it_moves_the_sizing(team):
+    pk = team.add()
+    team.sign(team.checker, team.record(pk), "rejected")
+    assert team.edit(pk, team.checker, to="T-101")["state"] == "rejected"
+    assert team.faults() == []
+    assert team.edit(pk, to="Pump suction P-101")["rejection"] is None
+    team.size()
+    team.approve(pk)
+
+
 def test_voiding_an_approval_does_not_free_its_preparers(team):
     pk = team.add()
     team.edit(pk, team.checker, flow="60 m3/h")
@@ -120,6 +158,21 @@ def test_whoever_changed_a_network_cannot_sign_it(team):
     (record,) = team.engineer.rows(f"projects/P1/records/?calculation={network['calculation']}")
     team.sign(team.checker, record, "checked", 403)
     team.sign(team.approver, record, "checked")
+
+
+@pytest.mark.parametrize("is_restored", [False, True])
+def test_whoever_only_moved_a_node_may_sign_the_network(team, is_restored):
+    team.add()
+    network = team.engineer.post("projects/P1/networks/", {"name": "Loop", "definition": NETWORK})
+    team.size("calculate")
+    address = f"networks/{network['id']}/"
+    nodes = [node | {"x": 10 * at, "y": 5} for at, node in enumerate(NETWORK["nodes"])]
+    team.checker("PUT", address, {"name": "Loop", "definition": NETWORK | {"nodes": nodes}})
+    if is_restored:
+        team.engineer("DELETE", address)
+        team.engineer("POST", f"{address}restore/")
+    (record,) = team.engineer.rows(f"projects/P1/records/?calculation={network['calculation']}")
+    team.sign(team.checker, record, "checked")
 
 
 @pytest.mark.parametrize("username", ["Engineer", "engineer-2"])

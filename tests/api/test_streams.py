@@ -190,6 +190,15 @@ def test_a_second_balance_and_a_typed_stream_draw_no_warning(plant):
     assert [one.name for one in Stream.objects.all() if one.notes] == []
 
 
+def test_two_balances_with_one_label_are_revised_apart(plant):
+    api = plant.engineer
+    import_balance(api, balance(names=("901", "902")), revision="A")
+    import_balance(api, balance(names=("901",)), revision="B")
+    assert [one.name for one in Stream.objects.all() if one.notes] == ["902"]
+    assert warned(api) == {}
+    assert "balance" not in api.rows("projects/P1/streams/")[0]["cells"]
+
+
 def test_an_undo_leaves_a_stream_that_was_edited_since(plant):
     api = plant.engineer
     job = import_balance(api, balance(400000), revision="B")
@@ -245,6 +254,17 @@ def test_whoever_gave_a_value_stays_its_author(team, actors, project, stream, th
             team.engineer("PATCH" if then == "an undo" else "DELETE", address, {"cases": []})
         undo(actors["engineer"], project, span)
     pk = team.add(stream="101", **BARE)
+    team.sign(team.checker, team.record(pk), "checked", 403)
+    assert team.faults() == []
+
+
+@pytest.mark.parametrize("voided", ["its approval", "a trial"])
+def test_a_voiding_does_not_free_the_author_of_a_stream(team, stream, voided):
+    team.checker("PATCH", f"streams/{stream}/", {"flow": "90 t/h"})
+    pk = team.add(stream="101", **BARE)
+    for meaning in ("voided",) if voided == "a trial" else ("checked", "approved", "voided"):
+        team.sign(team.approver, team.record(pk), meaning)
+    team.size("calculate", calculations=[team.line(pk)["calculation"]])
     team.sign(team.checker, team.record(pk), "checked", 403)
     assert team.faults() == []
 
