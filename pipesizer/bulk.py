@@ -1,6 +1,7 @@
 """Many rows in one statement. The ORM's own bulk calls cost more per row than sizing the line."""
 
 import json
+import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, groupby, islice
@@ -75,6 +76,12 @@ def batches(items: Iterable[Item], size: int = BATCH_SIZE) -> Iterator[list[Item
     remaining = iter(items)
     while batch := list(islice(remaining, size)):
         yield batch
+
+
+def even_batches(items: Sequence[Item]) -> Iterator[list[Item]]:
+    """As many as `batches` gives, but of one size, so that workers finish together."""
+    count = math.ceil(len(items) / BATCH_SIZE)
+    return batches(items, math.ceil(len(items) / max(count, 1)))
 
 
 def in_batches(rows: models.QuerySet[Any], size: int = BATCH_SIZE) -> Iterator[list[Any]]:

@@ -259,11 +259,10 @@ class _Resolver:
 
     def _tabulate(self, fluid: BoilingFluid, pressure: float, enthalpy: float) -> None:
         """A typed property scales the library's, so that it holds at the known pressure."""
-        bubble = fluid.bubble_pressure(enthalpy)
         if self.at_outlet:
-            highest, lowest = min(bubble, pressure * _TABLE_REACH**2), pressure
+            highest, lowest = fluid.bubble_pressure(enthalpy, pressure * _TABLE_REACH**2), pressure
         else:
-            highest = min(bubble, pressure)
+            highest = fluid.bubble_pressure(enthalpy, pressure)
             lowest = max(highest / _TABLE_REACH, fluid.lowest_pressure)
         here = fluid.phases(min(pressure, highest), enthalpy)
         self._take(here, self.library)

@@ -87,13 +87,15 @@ class BoilingFluid:
                 state.unspecify_phase()
         return float(state.hmass()), float(state.rhomass())
 
-    def bubble_pressure(self, enthalpy: float) -> float:
+    def bubble_pressure(self, enthalpy: float, at_most: float = math.inf) -> float:
         """Where the liquid starts to flash, kept within the range in which it can."""
         low, high = self.lowest_pressure, self.highest_pressure
+        if low < at_most < high and self.enthalpy(at_most) <= enthalpy:
+            return at_most
         for _ in range(45):
             middle = math.sqrt(low * high)
             low, high = (low, middle) if self.enthalpy(middle) > enthalpy else (middle, high)
-        return high
+        return min(high, at_most)
 
     def phases(self, pressure: float, enthalpy: float | None = None) -> dict[str, float]:
         """With an enthalpy, the vapour fraction too: x = (h − hl)/(hg − hl)."""

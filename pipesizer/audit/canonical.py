@@ -3,6 +3,7 @@
 import hashlib
 from datetime import UTC, datetime
 from functools import lru_cache
+from operator import countOf
 from typing import Any
 
 import orjson
@@ -16,9 +17,15 @@ def canonical(value: Any) -> str:
     """Sorted keys, no spaces, shortest numbers that read back exactly. Refuses NaN and infinity."""
     text = orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
     # orjson writes them as null, which reads back as something else.
-    if b"null" in text and orjson.loads(text) != value:
+    nulls = text.count(b"null")
+    if nulls and nulls > _plain_nulls(value) and orjson.loads(text) != value:
         raise ValueError("only finite numbers, text, lists and objects can be sealed")
     return text.decode()
+
+
+def _plain_nulls(value: Any) -> int:
+    """Most documents have only these, and need not be read back."""
+    return countOf(value.values(), None) if isinstance(value, dict) else 0
 
 
 def canonical_object(members: dict[str, Any], **written: str) -> str:

@@ -23,9 +23,11 @@ def test_the_text_is_pinned():
 
 
 @pytest.mark.parametrize("number", [float("nan"), float("inf")])
-def test_a_number_that_is_not_finite_is_refused(number):
-    with pytest.raises(ValueError, match="finite"):
-        canonical({"deep": [{"value": number}]})
+@pytest.mark.parametrize("beside", [{}, {"a": None}, {"null": None, "b": ["null", None]}])
+def test_a_number_that_is_not_finite_is_refused(number, beside):
+    for members in ({"value": number}, {"deep": [{"value": number}]}):
+        with pytest.raises(ValueError, match="finite"):
+            canonical(beside | members)
 
 
 @pytest.mark.slow

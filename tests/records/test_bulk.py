@@ -3,7 +3,7 @@
 import pytest
 from django.db import IntegrityError, connection, transaction
 
-from pipesizer.bulk import insert_rows, update_rows
+from pipesizer.bulk import even_batches, insert_rows, update_rows
 from pipesizer.changes import in_parts
 from pipesizer.changes.in_parts import LineWork, change_lines
 from pipesizer.changes.lines import LineEdit
@@ -31,6 +31,19 @@ def test_text_json_and_null_come_back(project):
     update_rows(lines, [*values(""), "inherited"])
     assert stored(project) == [values(text) for text in reversed(AWKWARD)]
     assert project.lines.filter(inherited__isnull=True).count() == len(AWKWARD)
+
+
+def test_rows_that_take_several_statements_keep_their_order(project):
+    tags = [f"L-{number}" for number in range(333)]
+    insert_rows(Line, [{"project_id": project.pk, "tag": tag, "key": tag} for tag in tags])
+    assert list(project.lines.order_by("pk").values_list("tag", flat=True)) == tags
+
+
+@pytest.mark.parametrize(
+    ("count", "sizes"), [(0, []), (900, [900]), (901, [451, 450]), (2000, [667, 667, 666])]
+)
+def test_even_batches(count, sizes):
+    assert [len(batch) for batch in even_batches(range(count))] == sizes
 
 
 def test_a_clash_is_djangos_error(project):

@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 
 from calcs.errors import InputError
 from calcs.kinds import get_kind
-from pipesizer.bulk import batches
+from pipesizer.bulk import even_batches
 from pipesizer.changes.revisions import compute_drafts, seal_drafts
 from pipesizer.jobs.handler import Handler, Part
 from pipesizer.jobs.models import Queue
@@ -21,7 +21,7 @@ _MOST_QUICK_OTHERS = 3
 def line_parts(calculations: QuerySet[Calculation]) -> list[Part]:
     ids = list(calculations.exclude(line=None).order_by("pk").values_list("pk", flat=True))
     queue = Queue.QUICK if len(ids) <= _MOST_QUICK_LINES else Queue.BULK
-    return [Part({"calculations": some}, queue) for some in batches(ids)]
+    return [Part({"calculations": some}, queue) for some in even_batches(ids)]
 
 
 def _plan(project: Project, parameters: dict[str, Any]) -> list[Part]:
