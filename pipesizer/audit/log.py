@@ -46,7 +46,9 @@ class Log:
         """
         subject = {"type": action.partition(".")[0], "id": subject_id, "label": label}
         event = {"action": action, "subject": subject, "before": before or {}, "after": after or {}}
-        self._waiting.append(event | {"aside": aside} if aside else event)
+        if aside:
+            event["aside"] = aside
+        self._waiting.append(event)
         if len(self._waiting) >= BATCH_SIZE:
             self.flush()
 
@@ -76,8 +78,10 @@ class Log:
             # A savepoint may have undone it.
             if not chain.events.filter(sequence=chain.length, sha256=chain.head).exists():
                 continue
-            follows = runs and runs[-1][1].length + 1 == first
-            runs.append((runs.pop()[0] if follows else first, chain))
+            if runs and runs[-1][1].length + 1 == first:
+                runs[-1] = (runs[-1][0], chain)
+            else:
+                runs.append((first, chain))
         return runs
 
     def flush(self) -> None:

@@ -96,4 +96,4 @@ def _give_notice(log: Log, correction: Correction, record: Record, found: list[M
     changes = [[list(path), old, new] for path, old, new in (headline or found)[:_MOST_FIGURES]]
     CorrectionNotice.objects.create(record=record, correction=correction.name, changes=changes)
     after = {"correction": correction.name, "changes": changes}
-    log.add(CORRECTED, record.pk, f"{record} {record.calculation.title}", after=after)
+    log.add(CORRECTED, record.pk, record.label, after=after)

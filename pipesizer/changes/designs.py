@@ -52,11 +52,10 @@ def apply_design(
         definition = applied(network.definition, now.resolved, result)
         if definition == network.definition:
             raise InputError.at("", f"{network.name} already has these sizes")
-        name = f"{calculation.number} rev {record.revision}"
         after = {"network": network.name, "record_sha256": record.sha256}
-        log.add(_APPLIED, record.pk, f"{name} {calculation.title}", after=after)
+        log.add(_APPLIED, record.pk, record.label, after=after)
         log.flush()
-        update_network(actor, network, network.name, definition, f"Applied the design {name}")
+        update_network(actor, network, network.name, definition, f"Applied the design {record}")
     return network
 
 

@@ -8,7 +8,7 @@ from PIL import Image, ImageOps
 
 from calcs.errors import InputError
 
-LARGEST_LOGO = 2 * 2**20
+_LARGEST_LOGO = 2 * 2**20
 _FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "BMP")
 _MOST_PIXELS = 25_000_000
 # The box that it is fitted into, in pixels and then in millimetres.
@@ -18,7 +18,7 @@ _DAMAGED = (OSError, ValueError, SyntaxError, EOFError, struct.error)
 
 
 def check_logo_size(size: int) -> None:
-    if size > LARGEST_LOGO:
+    if size > _LARGEST_LOGO:
         raise InputError.at("logo", "is larger than 2 MB; save a smaller copy and choose that")
 
 

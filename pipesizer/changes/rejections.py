@@ -21,5 +21,5 @@ def answer_rejection(actor: Actor, calculation: Calculation, text: str) -> None:
         assert rejected is not None
         close_rejection(calculation)
         calculation.save(update_fields=["rejection", "state"])
-        log.add(ANSWERED, rejected.pk, f"{rejected} {calculation.title}", after={"comment": text})
+        log.add(ANSWERED, rejected.pk, rejected.label, after={"comment": text})
         follow_answer(log, calculation, text)

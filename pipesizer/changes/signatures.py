@@ -15,7 +15,7 @@ from pipesizer.bulk import BATCH_SIZE, batches, insert_rows, update_rows
 from pipesizer.changes.preparers import is_among, preparers_of, recall_editors
 from pipesizer.changes.scope import let_others_write, project_change
 from pipesizer.changes.signed_sheets import draw_sheets, freeze_sheets
-from pipesizer.changes.submissions import follow_comment, follow_signatures
+from pipesizer.changes.submissions import STALE, follow_comment, follow_signatures
 from pipesizer.changes.text import checked_text
 from pipesizer.changes.waiting import waiting_lines
 from pipesizer.errors import ForbiddenError
@@ -48,7 +48,7 @@ def refusal(record: Record, user: User, meaning: str) -> str | None:
         if calculation.retired:
             return "its subject was deleted"
         if calculation.stale:
-            return "it is stale and must be recalculated"
+            return STALE
         if calculation.rejection_id and record.signed_state != State.REJECTED:
             return "an earlier revision's rejection has not been answered"
     if meaning in VOUCHING and is_among(user, preparers_of(record)):
@@ -91,8 +91,11 @@ def sign_records(
     record_ids = list(dict.fromkeys(record_ids))
     for done, ids in enumerate(batches(record_ids)):
         report_progress(done * BATCH_SIZE / len(record_ids), "Signing")
-        unfrozen = records.filter(pk__in=ids, sheet=None) if meaning in VOUCHING else ()
-        sheets = draw_sheets(project, [one for one in unfrozen if not refusal(one, user, meaning)])
+        sheets = {}
+        if meaning in VOUCHING:
+            unfrozen = records.filter(pk__in=ids, sheet=None)
+            signable = [one for one in unfrozen if not refusal(one, user, meaning)]
+            sheets = draw_sheets(project, signable)
         if done and not sheets:
             let_others_write()
         with project_change(actor, project, RULES[meaning].role, reason) as log:
@@ -141,8 +144,7 @@ def comment_on(actor: Actor, record: Record, text: str) -> Event:
     """A comment is an event, and so is as permanent as the record."""
     text = checked_text("text", text, required=True)
     with project_change(actor, record.project, Role.ENGINEER) as log:
-        label = f"{record} {record.calculation.title}"
-        log.add(COMMENTED, record.pk, label, after={"comment": text})
+        log.add(COMMENTED, record.pk, record.label, after={"comment": text})
         log.flush()
         follow_comment(log, record, text)
         return record.comments().latest("sequence")
@@ -169,21 +171,21 @@ def _seal(
     rows: list[dict[str, Any]] = []
     for subject in subjects:
         if isinstance(subject, Record):
-            what, label = "record", f"{subject} {subject.calculation.title}"
+            what, label = "record", subject.label
         else:
             what, label = "issue", str(subject)
-        document = canonical(
-            {
-                "format": FORMAT,
-                "project": project.code,
-                "signed_sha256": subject.sha256,
-                "meaning": meaning,
-                "signer": signer,
-                "time": timestamp(log.time),
-                "reason": log.reason,
-            }
-            | ({"sheet_sha256": sheets[subject.pk]} if sheets else {})
-        )
+        content = {
+            "format": FORMAT,
+            "project": project.code,
+            "signed_sha256": subject.sha256,
+            "meaning": meaning,
+            "signer": signer,
+            "time": timestamp(log.time),
+            "reason": log.reason,
+        }
+        if sheets:
+            content["sheet_sha256"] = sheets[subject.pk]
+        document = canonical(content)
         sha256 = digest(document)
         rows.append(
             {

@@ -63,13 +63,13 @@ def calculations_of_lines(project: Project, line_ids: Iterable[int]) -> dict[int
     return found
 
 
-def checkers_of(project: Project) -> list[User]:
+def _checkers_of(project: Project) -> list[User]:
     return _people(project, Role.CHECKER)
 
 
 def checker_named(project: Project, username: str) -> User | None:
     """None stands for anyone."""
-    found = next((one for one in checkers_of(project) if one.username == username), None)
+    found = next((one for one in _checkers_of(project) if one.username == username), None)
     if username and found is None:
         raise InputError.at("to", f"must be someone who may check in {project.code}")
     return found
@@ -99,7 +99,7 @@ def submission_refusal(calculation: Calculation) -> str | None:
     return None
 
 
-def withdrawal_refusal(calculation: Calculation) -> str | None:
+def _withdrawal_refusal(calculation: Calculation) -> str | None:
     if calculation.review_word in ("submitted", "resubmit"):
         return None
     is_signed = calculation.state not in ("", State.PREPARED)
@@ -108,7 +108,7 @@ def withdrawal_refusal(calculation: Calculation) -> str | None:
 
 def plan_submission(project: Project, ids: Iterable[int]) -> tuple[Outcome, list[User]]:
     """What submitting to anyone would do, and the checkers who may sign some of it."""
-    outcome, checkers, able = Outcome(), checkers_of(project), set()
+    outcome, checkers, able = Outcome(), _checkers_of(project), set()
     for some in batches(dict.fromkeys(ids)):
         ready = _submittable(project, some, None, outcome)
         able |= {user for user in checkers if not all(one.is_by(user) for one in ready)}
@@ -135,7 +135,7 @@ def submit_for_checking(
                 log.add("record.submitted", one.record_id, one.label, after=after)
             sent += ready
             if some is parts[-1]:
-                people = [to] if to else checkers_of(project)
+                people = [to] if to else _checkers_of(project)
                 _tell_signers(log, project, News.SUBMITTED, people, sent, log.reason)
     return outcome
 
@@ -196,8 +196,9 @@ def follow_signatures(log: Log, project: Project, records: Sequence[Record], mea
     titles = defaultdict(list)
     for submitter, title in theirs.values_list("submitter", "calculation__title").order_by("pk"):
         titles[submitter].append(title)
-    for user in _people(project, Role.VIEWER) if titles else ():
-        queue_mail(log, project, user, News(meaning), titles[user.pk], log.reason)
+    if titles:
+        for user in _people(project, Role.VIEWER):
+            queue_mail(log, project, user, News(meaning), titles[user.pk], log.reason)
     if meaning != State.REJECTED:
         theirs.filter(has_unread_comment=False).delete()
 
@@ -219,17 +220,19 @@ def follow_answer(log: Log, calculation: Calculation, text: str) -> None:
     """An answered rejection goes back to checking, in the revision that is about to be made."""
     user, project = log.actor.user, calculation.project
     submission = project.submissions.filter(calculation=calculation).first()
-    (one,) = _found(project, [calculation.pk], Outcome())
     if submission is None or user is None:
         return
-    needs_revision = calculation.stale or calculation.state == State.REJECTED
-    if needs_revision:
+    (one,) = _found(project, [calculation.pk], Outcome())
+    submission.revision = calculation.revision
+    if calculation.stale or calculation.state == State.REJECTED:
+        submission.revision += 1
         one = one._replace(author_id=user.pk)
-    able = [checker for checker in checkers_of(project) if not one.is_by(checker)]
+    able = [checker for checker in _checkers_of(project) if not one.is_by(checker)]
     to = submission.assignee if submission.assignee in able else None
-    submission.revision, submission.author_id = calculation.revision + needs_revision, one.author_id
-    submission.submitter, submission.submitter_name, submission.assignee = user, user.name, to
-    submission.note, submission.time, submission.has_unread_comment = text, log.time, False
+    submission.author_id, submission.assignee = one.author_id, to
+    submission.submitter, submission.submitter_name = user, user.name
+    submission.note, submission.time = text, log.time
+    submission.has_unread_comment = False
     submission.save()
     _tell_signers(log, project, News.SUBMITTED, [to] if to else able, [one], text)
 
@@ -255,7 +258,7 @@ def _submittable(
 
 def _withdrawable(project: Project, ids: list[int], outcome: Outcome) -> list[_Latest]:
     found = _found(project, ids, outcome)
-    return _sort_out([(one, withdrawal_refusal(one.calculation)) for one in found], outcome)
+    return _sort_out([(one, _withdrawal_refusal(one.calculation)) for one in found], outcome)
 
 
 def _sort_out(causes: list[tuple[_Latest, str | None]], outcome: Outcome) -> list[_Latest]:

@@ -22,7 +22,9 @@ def checked_text(
     field: str, text: str, longest: int = LONGEST_TEXT, *, required: bool = False
 ) -> str:
     text = text.strip()
-    if fault := "is required" if required and not text else text_fault(text, longest):
+    if required and not text:
+        raise InputError.at(field, "is required")
+    if fault := text_fault(text, longest):
         raise InputError.at(field, fault)
     return text
 

@@ -17,7 +17,7 @@ class Change(NamedTuple):
     new: str
 
 
-def describe_path(path: Path) -> str:
+def _describe_path(path: Path) -> str:
     parts = [*(part.replace("_", " ") for part in path[:-1]), describe_key(path[-1])[0]]
     spelt = (
         " ".join(_SPELLINGS.get(word.lower(), word) for word in part.split()) for part in parts
@@ -35,7 +35,7 @@ def describe_value(path: Path, value: Any, display: Display, digits: int = 6) ->
         return value
     if isinstance(value, dict):
         return "; ".join(
-            f"{describe_path((name,))} {describe_value((*path, name), item, display, digits)}"
+            f"{_describe_path((name,))} {describe_value((*path, name), item, display, digits)}"
             for name, item in value.items()
         )
     if not isinstance(value, list):
@@ -55,7 +55,7 @@ def describe_pair(
         after = describe_value(path, new, new_display, digits)
         if before != after or old == new:
             break
-    return Change(describe_path(path), before, after)
+    return Change(_describe_path(path), before, after)
 
 
 def _figures(path: Path, values: list[float | None], display: Display, digits: int) -> str:

@@ -76,6 +76,11 @@ class Record(Sealed):
         return f"{self.calculation.number} rev {self.revision}"
 
     @property
+    def label(self) -> str:
+        """As its events name it."""
+        return f"{self} {self.calculation.title}"
+
+    @property
     def stale(self) -> bool:
         return self.revision == self.calculation.revision and self.calculation.stale
 
