@@ -13,8 +13,12 @@ class InterruptedCalculationError(Exception):
 
 @contextmanager
 def interrupted_by(cause: Callable[[], str | None]) -> Iterator[None]:
-    """Within this, a calculation ends with the words of `cause` as soon as it gives any."""
-    token = _cause.set(cause)
+    """Within this, a calculation ends with the words of `cause` as soon as it gives any.
+
+    The causes that were already set still hold.
+    """
+    outer = _cause.get()
+    token = _cause.set(lambda: cause() or outer())
     try:
         yield
     finally:

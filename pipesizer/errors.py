@@ -16,6 +16,10 @@ class ConflictError(Exception):
     """The present state does not allow it. The message says why."""
 
 
+class StillSavingError(Exception):
+    """A request has run out of time for a change in parts, which others will finish."""
+
+
 class TooManyRequestsError(ConflictError):
     """The caller's earlier requests must end first."""
 

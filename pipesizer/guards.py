@@ -13,8 +13,9 @@ from django.template.loader import render_to_string
 from django.views import defaults
 
 from pipesizer.datadir import SigningKeyError
+from pipesizer.deadline import waited_for
 from pipesizer.diskspace import DISK_FULL, local_disk_is_full, note_if_disk_full
-from pipesizer.errors import STILL_SAVING
+from pipesizer.errors import STILL_SAVING, StillSavingError
 from pipesizer.spooling import BODY_DROPPED
 
 logger = logging.getLogger(__name__)
@@ -34,7 +35,8 @@ class Guard:
         self._respond = respond
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        response = _refusal(request) or self._respond(request)
+        with waited_for():
+            response = _refusal(request) or self._respond(request)
         response.setdefault("Content-Security-Policy", _POLICY)
         return response
 
@@ -56,7 +58,7 @@ def disk_notice(request: HttpRequest) -> dict[str, Any]:
 def outage(request: HttpRequest, error: BaseException) -> HttpResponse | None:
     """What is no fault of the request."""
     is_disk_full = note_if_disk_full(error)
-    if STILL_SAVING in getattr(error, "__notes__", ()):
+    if isinstance(error, StillSavingError) or STILL_SAVING in getattr(error, "__notes__", ()):
         code, message = "still-saving", STILL_SAVING
     elif is_disk_full:
         code, message = "disk-full", _NO_SPACE

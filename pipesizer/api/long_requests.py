@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import orjson
 from django.http.response import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework.response import Response
@@ -41,7 +42,11 @@ def answer_by_worker(
     if not (is_async or long.is_large(asked)):
         return None
     if is_async or worker_is_there():
-        json = None if request.method == "GET" or request.FILES else request.data
+        try:
+            json = None if request.method == "GET" or request.FILES else orjson.dumps(request.data)
+        except orjson.JSONEncodeError:
+            # It is nested too deeply to be valid, which the view will say.
+            return None
         actor = Actor(request.user, "api")
         job = submit_request(
             actor, long, asked, role, writes=writes, json=json, is_waited_for=not is_async

@@ -14,6 +14,7 @@ from rest_framework.request import Request as AnyRequest
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from calcs.interruption import InterruptedCalculationError
 from calcs.model import validate
 from pipesizer.accounts.actor import Actor
 from pipesizer.accounts.models import User
@@ -134,7 +135,8 @@ def operation(
 
     The method returns a model, None or a response. With `versioned`, a model's `version` is sent
     as the ETag. `file` is the media type of a download, and `conflict` says when a GET gives 409.
-    A `long` one goes to a worker if it is large, and `chosen` counts what its body names.
+    A `long` one goes to a worker if it is large or runs out of time, and `chosen` counts what its
+    body names.
     """
 
     def decorate(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -148,17 +150,23 @@ def operation(
                 arguments = (*arguments, given)
             elif form is not None:
                 arguments = (*arguments, validate(form, form_parts(request)))
-            if long and not view.is_in_job:
-                asked = Asked(request, arguments[0], chosen(arguments[-1]) if chosen else 0)
-                writes = verb != "get" and not view.changes_nothing
-                answer = answer_by_worker(long, asked, role, writes=writes)
-                if answer is not None:
-                    return answer
 
             def act() -> Any:
                 return _response(method(view, request, *arguments), status, versioned)
 
-            return once(request, act) if verb == "post" and not view.changes_nothing else act()
+            def here() -> Any:
+                return once(request, act) if verb == "post" and not view.changes_nothing else act()
+
+            if not long or view.is_in_job:
+                return here()
+            asked = Asked(request, arguments[0], chosen(arguments[-1]) if chosen else 0)
+            writes = verb != "get" and not view.changes_nothing
+            try:
+                return answer_by_worker(long, asked, role, writes=writes) or here()
+            except InterruptedCalculationError:
+                if answer := answer_by_worker(long.proved_large(), asked, role, writes=writes):
+                    return answer
+                raise
 
         extra = [*parameters, *(PAGING if lists else ()), *[IDEMPOTENCY] * (verb == "post")]
         if versioned and verb in ("put", "patch", "delete"):

@@ -1,5 +1,6 @@
 """Calculations that hold their own input, as opposed to a line's or a network's."""
 
+from copy import copy
 from typing import Any
 
 from calcs.errors import InputError
@@ -14,6 +15,7 @@ from pipesizer.errors import check_version
 from pipesizer.projects.models import Network, Project, Role
 from pipesizer.records.freshness import take_resolution
 from pipesizer.records.models import Calculation
+from pipesizer.records.resolved_ahead import ResolvedAhead
 from pipesizer.records.subjects import Subjects, typed_input
 
 
@@ -31,12 +33,12 @@ def create_calculation(
         raise InputError.at("kind", "a line is sized by adding it to the line list")
     if network and (kind != NETWORK_DESIGN or network.project_id != project.pk):
         raise InputError.at("network", f"only a {NETWORK_DESIGN} can name a network of its project")
+    calculation = Calculation(project=project, kind=kind, network=network)
+    ahead = _resolve_ahead(calculation, given)
     with project_change(actor, project, Role.ENGINEER) as log:
-        calculation = Calculation(
-            project=project, serial=next_serial(project), kind=kind, network=network
-        )
+        calculation.serial = next_serial(project)
         note_edit(calculation, actor)
-        after = _write(calculation, title, given)
+        after = _write(calculation, title, given, ahead)
         log.add("calculation.added", calculation.pk, str(calculation), after=after | {"kind": kind})
     return calculation
 
@@ -49,6 +51,8 @@ def update_calculation(
     reason: str = "",
     version: int | None = None,
 ) -> None:
+    _require_own_input(calculation)
+    ahead = _resolve_ahead(calculation, given)
     with project_change(actor, calculation.project, Role.ENGINEER, reason) as log:
         calculation.refresh_from_db()
         check_version(calculation.version, version, calculation.number)
@@ -58,7 +62,7 @@ def update_calculation(
             calculation.version += 1
             if calculation.input != given:
                 note_edit(calculation, actor)
-            changes = before_and_after(before, _write(calculation, title, given))
+            changes = before_and_after(before, _write(calculation, title, given, ahead))
             log.add("calculation.changed", calculation.pk, str(calculation), *changes)
 
 
@@ -83,15 +87,26 @@ def _require_own_input(calculation: Calculation) -> None:
         raise InputError.at("", f"{calculation.number} is changed through its {subject}")
 
 
-def _write(calculation: Calculation, title: str, given: dict[str, Any]) -> dict[str, Any]:
+def _resolve_ahead(calculation: Calculation, given: dict[str, Any]) -> ResolvedAhead:
+    check_json(given, ("input",))
+    draft = copy(calculation)
+    draft.input = given
+    return ResolvedAhead(calculation.project, [draft])
+
+
+def _write(
+    calculation: Calculation, title: str, given: dict[str, Any], ahead: ResolvedAhead
+) -> dict[str, Any]:
     calculation.title = checked_text("title", title, 200, required=True)
     calculation.input = given
-    subjects = Subjects(calculation.project)
-    try:
-        check_json(given)
-        get_kind(calculation.kind).read(typed_input(calculation), subjects.context)
-    except InputError as error:
-        raise error.under("input") from None
-    take_resolution(calculation, subjects.resolve(calculation))
+    resolution = ahead.resolve(calculation)
+    if resolution.failure:
+        # For the error itself, which names each field.
+        context = Subjects(calculation.project).context
+        try:
+            get_kind(calculation.kind).read(typed_input(calculation), context)
+        except InputError as error:
+            raise error.under("input") from None
+    take_resolution(calculation, resolution)
     calculation.save()
     return {"title": calculation.title, "input": given}

@@ -15,6 +15,7 @@ from pipesizer.catalogue.load import load_catalogue
 from pipesizer.catalogue.models import Entry, PipeClass
 from pipesizer.changes.scope import holds_up_others, installation_change
 from pipesizer.changes.text import check_json, checked_text
+from pipesizer.deadline import waited_for
 from pipesizer.errors import check_version
 from pipesizer.projects.access import require_admin
 from pipesizer.projects.models import Project
@@ -24,6 +25,8 @@ from pipesizer.records.subjects import Subjects
 
 # The arguments of `Log.add`.
 Event = tuple[Any, ...]
+# No job could take the change over, so one that ran out of time could never be made.
+_no_deadline = waited_for(False)
 
 
 def save_entry(
@@ -102,6 +105,7 @@ def _write(
     return action, entry.pk, name, before, after
 
 
+@_no_deadline
 def _rehearse(
     actor: Actor, model: type[Entry], definitions: Mapping[str, dict[str, Any] | None]
 ) -> dict[int, Rehearsal]:
@@ -131,6 +135,7 @@ def _rehearse(
     return {one.pk: Rehearsal(one, Subjects(one, trial_catalogue=trial)) for one in projects}
 
 
+@_no_deadline
 def _tell_projects(log: Log, ahead: Mapping[int, Rehearsal], *events: Event) -> int:
     """Refresh every project, and copy the events into those affected. Returns their number."""
     for event in events:

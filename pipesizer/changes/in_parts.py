@@ -1,4 +1,4 @@
-"""Changing many lines. SQLite has one writer, so a long change is saved there in parts.
+"""Changing many lines. SQLite has one writer, so a long or slow change is saved there in parts.
 
 It is checked whole with no lock held, and stored as waiting parts in one transaction. From then
 on it is decided: anyone may save its next part, and nothing that would make a part fail is let
@@ -13,7 +13,9 @@ from django.db import OperationalError
 from django.utils import timezone
 
 from calcs.errors import InputError
+from calcs.interruption import InterruptedCalculationError
 from pipesizer.accounts.actor import Actor
+from pipesizer.audit.log import Log
 from pipesizer.bulk import BATCH_SIZE, batches, vacuum_on_commit
 from pipesizer.changes.lines import (
     LineEdit,
@@ -24,10 +26,10 @@ from pipesizer.changes.lines import (
 )
 from pipesizer.changes.restore import restore_lines
 from pipesizer.changes.saving_parts import finish_change, packed
-from pipesizer.changes.scope import holds_up_others, project_change
+from pipesizer.changes.scope import holds_up_others, project_change, unless_slow
 from pipesizer.changes.spans import LINE_ACTIONS, Span, chain_length, one_change
 from pipesizer.changes.waiting import Reserved, Touch, waiting_parts
-from pipesizer.errors import STILL_SAVING
+from pipesizer.errors import STILL_SAVING, StillSavingError
 from pipesizer.projects.models import Line, Project, Role
 from pipesizer.records.models import Calculation, LongChange, WaitingPart
 
@@ -35,8 +37,8 @@ MOST_AT_ONCE = 2 * BATCH_SIZE
 PART_SIZE = BATCH_SIZE
 # A deleted line is read from its events, and resolved, under the lock.
 _RESTORES_A_PART = 300
-_TRIES = 3
-# In an outcome: the events of a long change that had to be saved in one transaction.
+TRIES = 3
+# In an outcome: the events of a job's change that was saved in one transaction.
 _AT_ONCE = "at_once"
 
 
@@ -83,18 +85,39 @@ def change_lines(
 
     A job that runs twice makes its change once.
     """
-    is_long = goes_in_parts(size)
-    for _ in range(_TRIES if is_long else 0):
+    if not (goes_in_parts(size) or begun_by(project, job_id)):
+        with unless_slow():
+            return _change_at_once(actor, project, plan, reason, job_id)
+    return _change_in_parts(actor, project, plan, reason, job_id)
+
+
+def save_line(actor: Actor, project: Project, edit: LineEdit, reason: str = "") -> SavedLines:
+    with unless_slow():
+        return save_lines(actor, project, [edit], reason)
+    return _change_in_parts(actor, project, lambda: LineWork(edits=[[edit]]), reason, None).saved
+
+
+def _change_in_parts(
+    actor: Actor, project: Project, plan: Callable[[], LineWork], reason: str, job_id: int | None
+) -> Changed:
+    for _ in range(TRIES):
         finish_change(project)
-        if _begun_by(project, job_id):
+        if begun_by(project, job_id):
             break
         try:
             if changed := _try_in_parts(actor, project, plan, reason, job_id):
                 return changed
         except _NamedTwiceError:
             break
-    if begun := _begun_by(project, job_id):
+    return _change_at_once(actor, project, plan, reason, job_id)
+
+
+def _change_at_once(
+    actor: Actor, project: Project, plan: Callable[[], LineWork], reason: str, job_id: int | None
+) -> Changed:
+    if begun := begun_by(project, job_id):
         return _finished(project, begun, SavedLines())
+    commits = holds_up_others()
     with one_change(actor, project) as span:
         work, saved = plan(), SavedLines()
         if work.delete:
@@ -103,13 +126,34 @@ def change_lines(
             saved += save_lines(actor, project, edits, reason, keep_bad_values=work.keep_bad_values)
         if work.restore:
             restore_lines(actor, project, work.restore, reason)
-        if is_long and job_id:
-            # The job commits apart from this, so a second run must find it.
-            ends = {_AT_ONCE: [span.first, chain_length(project)]}
-            _note_change(actor, project, reason, job_id, work.outcome | ends)
+        if commits and job_id:
+            written = Span(span.first, chain_length(project))
+            note_saved(actor, project, reason, job_id, work.outcome, written)
     if len(saved.added) > MOST_AT_ONCE:
         vacuum_on_commit(Line, Calculation)
     return Changed(span, saved, work.outcome)
+
+
+def note_saved(
+    actor: Actor, project: Project, reason: str, job_id: int, outcome: dict[str, Any], span: Span
+) -> None:
+    """In a change's one transaction. Its job commits apart, so a second run must find it."""
+    _note_change(actor, project, reason, job_id, outcome | {_AT_ONCE: [span.first, span.last]})
+
+
+def store_parts(
+    log: Log,
+    project: Project,
+    parts: list[WaitingPart],
+    job_id: int | None,
+    outcome: dict[str, Any],
+) -> LongChange:
+    """Once this is committed, the change is decided."""
+    change = _note_change(log.actor, project, log.reason, job_id, outcome)
+    for part in parts:
+        part.change = change
+    WaitingPart.objects.bulk_create(parts)
+    return change
 
 
 def _note_change(
@@ -128,7 +172,7 @@ def _note_change(
     )
 
 
-def _begun_by(project: Project, job_id: int | None) -> LongChange | None:
+def begun_by(project: Project, job_id: int | None) -> LongChange | None:
     return project.long_changes.filter(job_id=job_id).first() if job_id else None
 
 
@@ -145,29 +189,33 @@ def _try_in_parts(
     ]
     reserved = [Reserved(part.reserved) for part in parts]
     with project_change(actor, project, Role.ENGINEER, reason) as log:
-        if waiting_parts(project).exists() or _begun_by(project, job_id):
+        if waiting_parts(project).exists() or begun_by(project, job_id):
             return None
         for touch in _touched_since(project, seen):
             is_versioned = versions.get(touch.line_id or 0) is not None
             if is_versioned or any(one.clashes(touch) for one in reserved):
                 return None
-        change = _note_change(actor, project, log.reason, job_id, work.outcome)
-        for part in parts:
-            part.change = change
-        WaitingPart.objects.bulk_create(parts)
+        change = store_parts(log, project, parts, job_id, work.outcome)
     return _finished(project, change, saved)
 
 
-def _finished(project: Project, change: LongChange, saved: SavedLines) -> Changed:
+def see_through(project: Project, change: LongChange) -> Span:
+    """Saves what is left of it."""
     try:
         finish_change(project)
     except OperationalError as error:
         error.add_note(STILL_SAVING)
         raise
+    except InterruptedCalculationError:
+        raise StillSavingError from None
     change.refresh_from_db()
-    span = Span(change.first_event or 1, change.last_event or 0)
     if _AT_ONCE in change.outcome:
-        span = Span(*change.outcome.pop(_AT_ONCE))
+        return Span(*change.outcome.pop(_AT_ONCE))
+    return Span(change.first_event or 1, change.last_event or 0)
+
+
+def _finished(project: Project, change: LongChange, saved: SavedLines) -> Changed:
+    span = see_through(project, change)
     saved.added = list(span.events(project, ["line.added"]).values_list("subject_id", flat=True))
     return Changed(span, saved, change.outcome)
 

@@ -20,6 +20,7 @@ from pipesizer.changes.preparers import EDIT_FIELDS, editor_entry, note_edit, st
 from pipesizer.changes.scope import project_change
 from pipesizer.changes.text import LONGEST_TEXT, text_fault
 from pipesizer.changes.waiting import Touch, refuse_reserved
+from pipesizer.deadline import saving_deadline
 from pipesizer.errors import check_version
 from pipesizer.projects.models import Line, Project, Role
 from pipesizer.records.causes import stored_causes
@@ -104,6 +105,7 @@ def save_lines(
     return saved
 
 
+@saving_deadline()
 def prepare_lines(
     actor: Actor,
     project: Project,

@@ -7,14 +7,16 @@ from calcs.kinds import NETWORK
 from calcs.network.layout import without_places
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.differences import before_and_after
+from pipesizer.bulk import update_rows
 from pipesizer.changes.lines import next_serial
 from pipesizer.changes.preparers import EDIT_FIELDS, editor_entry, note_edit
 from pipesizer.changes.scope import project_change
 from pipesizer.changes.text import check_json, checked_text
 from pipesizer.errors import check_version
 from pipesizer.projects.models import Network, Project, Role
-from pipesizer.records.freshness import refresh
+from pipesizer.records.freshness import SUBJECT_FIELDS, take_resolution
 from pipesizer.records.models import Calculation
+from pipesizer.records.resolved_ahead import ResolvedAhead
 
 
 def create_network(
@@ -24,6 +26,7 @@ def create_network(
     definition: dict[str, Any],
     notes: list[str] | None = None,
 ) -> Network:
+    ahead = _resolve_ahead(project, definition, [Calculation(kind=NETWORK)])
     with project_change(actor, project, Role.ENGINEER) as log:
         network = Network(project=project, notes=notes or [])
         _write(network, name, definition)
@@ -35,7 +38,7 @@ def create_network(
             network=network,
             editors=editor_entry(actor),
         )
-        refresh(project, network.calculations.all())
+        _refresh(network, ahead)
         log.add("network.added", network.pk, network.name, after=_snapshot(network))
     return network
 
@@ -50,6 +53,7 @@ def update_network(
     notes: list[str] | None = None,
 ) -> None:
     """`notes` come with a definition read from a file, and replace those of the last file."""
+    ahead = _resolve_ahead(network.project, definition, _live(network))
     with project_change(actor, network.project, Role.ENGINEER, reason) as log:
         network.refresh_from_db()
         check_version(network.version, version, f"Network {network.name}")
@@ -63,7 +67,7 @@ def update_network(
         # Tidying the diagram does not make someone a preparer, nor answer a rejection.
         if without_places(before["definition"]) != without_places(definition):
             _note_editor(network, actor)
-        refresh(network.project, network.calculations.all())
+        _refresh(network, ahead)
         changes = before_and_after(before, _snapshot(network))
         log.add("network.changed", network.pk, network.name, *changes)
 
@@ -80,6 +84,26 @@ def delete_network(
         log.add("network.deleted", network.pk, network.name, _snapshot(network), aside=aside)
         network.calculations.update(retired=True)
         network.delete()
+
+
+def _live(network: Network) -> list[Calculation]:
+    return list(network.calculations.filter(retired=False))
+
+
+def _resolve_ahead(
+    project: Project, definition: dict[str, Any], calculations: list[Calculation]
+) -> ResolvedAhead:
+    check_json(definition, ("definition",))
+    for calculation in calculations:
+        calculation.network = Network(project=project, definition=definition)
+    return ResolvedAhead(project, calculations)
+
+
+def _refresh(network: Network, ahead: ResolvedAhead) -> None:
+    calculations = _live(network)
+    for calculation in calculations:
+        take_resolution(calculation, ahead.resolve(calculation))
+    update_rows(calculations, SUBJECT_FIELDS)
 
 
 def _note_editor(network: Network, actor: Actor) -> None:
@@ -100,6 +124,5 @@ def _write(network: Network, name: str, definition: dict[str, Any]) -> None:
     network.name = checked_text("name", name, 200, required=True)
     if network.project.networks.filter(name=network.name).exclude(pk=network.pk).exists():
         raise InputError.at("name", f"{network.project.code} already has a network {network.name}")
-    check_json(definition, ("definition",))
     network.definition = definition
     network.save()

@@ -10,7 +10,8 @@ from pipesizer.audit.differences import before_and_after
 from pipesizer.audit.log import Log
 from pipesizer.bulk import batches, update_rows
 from pipesizer.changes.preparers import EDIT_FIELDS, note_edit, stream_authors
-from pipesizer.projects.models import Line, Project
+from pipesizer.deadline import saving_deadline
+from pipesizer.projects.models import Line, Project, Stream
 from pipesizer.records.coverage import covered_changes
 from pipesizer.records.derived import DERIVED, inherit_again
 from pipesizer.records.freshness import SUBJECT_FIELDS, refresh_users_of_lines, take_resolution
@@ -36,19 +37,23 @@ class _Passed(NamedTuple):
 
 
 class Foreseen:
-    """What `pass_on` would write if `trial` were what is stored. It needs no lock."""
+    """What `pass_on` would write if `streams` were those stored. It needs no lock.
 
-    def __init__(self, actor: Actor, trial: Subjects, lines: QuerySet[Line]) -> None:
-        trial.watch_streams()
-        self.trial, self.marks = trial, _marks(lines)
-        self.passed = list(_passed_on(actor, trial, lines))
+    Changes to the lines, the basis and the catalogue are noticed. Those to streams are not.
+    """
+
+    def __init__(
+        self, actor: Actor, project: Project, lines: QuerySet[Line], streams: list[Stream]
+    ) -> None:
+        self.trial, self.marks = Subjects(project, trial_streams=streams), _marks(lines)
+        self.passed = list(_passed_on(actor, self.trial, lines))
 
 
 def pass_on(log: Log, project: Project, lines: QuerySet[Line], ahead: Foreseen | None) -> None:
     """A line whose values move gets an event, and is treated as if they had been typed on it."""
     subjects, keys = Subjects(project), set[str]()
     left = [lines]
-    if ahead and ahead.trial.is_current():
+    if ahead and ahead.trial.rules_are_current():
         now = _marks(lines)
         kept = {pk for pk, mark in now.items() if ahead.marks.get(pk) == mark}
         keys |= _write(log, [one for one in ahead.passed if one.calculation.pk in kept])
@@ -72,7 +77,8 @@ def _passed_on(actor: Actor, subjects: Subjects, lines: QuerySet[Line]) -> Itera
                 moved.append((line, took))
             else:
                 yield _Passed(line, line.calculation)
-        resolutions = subjects.resolve_all([line.calculation for line, _ in moved])
+        with saving_deadline():
+            resolutions = subjects.resolve_all([line.calculation for line, _ in moved])
         for (line, took), resolution in zip(moved, resolutions, strict=True):
             take_resolution(line.calculation, resolution)
             old, new = before_and_after(took.merged(line.all_fields), line.used_fields)

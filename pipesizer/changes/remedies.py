@@ -4,7 +4,8 @@ from typing import Any
 
 from calcs.errors import InputError
 from pipesizer.accounts.actor import Actor
-from pipesizer.changes.lines import LineEdit, save_lines
+from pipesizer.changes.in_parts import save_line
+from pipesizer.changes.lines import LineEdit
 from pipesizer.projects.models import Line
 from pipesizer.records.models import Calculation
 
@@ -21,4 +22,4 @@ def take_remedy(actor: Actor, line: Line, reason: str = "", version: int | None 
         raise InputError.at("", f"{line.tag} has no remedy to take; size it first if it is stale")
     fields = {name: remedy[name] for name in ("pipe_class", "schedule")}
     edit = LineEdit(line.pk, fields, version=line.version if version is None else version)
-    save_lines(actor, line.project, [edit], reason or "Its class did not hold.")
+    save_line(actor, line.project, edit, reason or "Its class did not hold.")

@@ -1,4 +1,4 @@
-"""Saving the waiting parts of a long change; `in_parts.py` makes them.
+"""Saving the waiting parts of a long change; `in_parts.py` and `stream_parts.py` make them.
 
 Several processes may each prepare a part, but parts are written in order. Taking a part only
 spares others the work: if two save it, the second writes nothing.
@@ -13,10 +13,11 @@ from typing import Any
 
 import orjson
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from calcs.errors import InputError
+from calcs.interruption import InterruptedCalculationError
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.log import Log, locked_log
 from pipesizer.changes.lines import (
@@ -27,12 +28,21 @@ from pipesizer.changes.lines import (
     remove_lines,
     write_lines,
 )
+from pipesizer.changes.passing_on import Foreseen, pass_on
 from pipesizer.changes.restore import bring_back
 from pipesizer.changes.scope import let_others_write
-from pipesizer.changes.spans import chain_length
+from pipesizer.changes.spans import LINE_ACTIONS, chain_length
+from pipesizer.changes.stream_edits import (
+    EditedStreams,
+    StreamEdit,
+    StreamWork,
+    edit_streams,
+    write_streams,
+)
 from pipesizer.changes.waiting import waiting_parts
 from pipesizer.progress import report_progress
 from pipesizer.projects.models import Project
+from pipesizer.records.derived import lines_without_stream
 from pipesizer.records.freshness import refresh_users_of_lines
 from pipesizer.records.marks import Marks, marks_of
 from pipesizer.records.models import LongChange, WaitingPart
@@ -44,7 +54,7 @@ _SECONDS_BETWEEN_LOOKS = 0.01
 
 
 def packed(step: dict[str, Any]) -> bytes:
-    """`WaitingPart.work`. A step has one key: `delete`, `edits` or `restore`."""
+    """`WaitingPart.work`. A step has `delete`, `edits`, `restore`, `streams` or `unmatched`."""
     return zlib.compress(orjson.dumps(step), 1)
 
 
@@ -100,9 +110,18 @@ def _save_part(pk: int, take_next: Callable[[], int | None] = lambda: None) -> i
         return None
     change, step = part.change, orjson.loads(zlib.decompress(part.work))
     project, actor = change.project, Actor(change.user, change.via)
-    write = _prepare(actor, project, step)
-    _see_saved(waiting_parts(project).filter(pk__lt=pk))
-    if "edits" not in step:
+    earlier = waiting_parts(project).filter(pk__lt=pk)
+    if "unmatched" in step:
+        # It reads the streams as they leave them.
+        _see_saved(earlier)
+    try:
+        write = _prepare(actor, project, step)
+    except InterruptedCalculationError:
+        # A worker has no deadline.
+        row.update(taken=None)
+        raise
+    _see_saved(earlier)
+    if "delete" in step or "restore" in step:
         let_others_write()
     with locked_log(project.chain_id, actor, change.reason) as log:
         if not row.only("pk").delete()[0]:
@@ -125,6 +144,10 @@ def _prepare(actor: Actor, project: Project, step: dict[str, Any]) -> Callable[[
         return lambda log: remove_lines(log, project, step["delete"])
     if "restore" in step:
         return lambda log: bring_back(log, project, step["restore"])
+    if "streams" in step:
+        return _prepare_streams(actor, project, step)
+    if "unmatched" in step:
+        return _prepare_unmatched(actor, project, step)
     edits = [LineEdit(**edit) for edit in step["edits"]]
     edited = project.calculations.filter(line__in=[one.line_id for one in edits if one.line_id])
 
@@ -148,3 +171,38 @@ def _prepare(actor: Actor, project: Project, step: dict[str, Any]) -> Callable[[
         refresh_users_of_lines(project, prepared.keys)
 
     return write
+
+
+def _prepare_streams(
+    actor: Actor, project: Project, step: dict[str, Any]
+) -> Callable[[Log], object]:
+    """Nothing else may change these streams, and what their lines take depends on no others."""
+    edits = [StreamEdit(**edit) for edit in step["streams"]]
+    work = StreamWork(edits, dict.fromkeys(step["gone"]), keep_bad_values=True)
+
+    def prepare() -> tuple[EditedStreams, Foreseen]:
+        edited = edit_streams(actor, project, work)
+        return edited, Foreseen(actor, project, edited.named_lines, edited.after)
+
+    prepared = None
+    # Its new names are taken if someone has just saved this part.
+    with suppress(InputError):
+        prepared = prepare()
+
+    def write(log: Log) -> None:
+        edited, ahead = prepared or prepare()
+        write_streams(log, project, edited)
+        pass_on(log, project, edited.named_lines, ahead)
+
+    return write
+
+
+def _prepare_unmatched(
+    actor: Actor, project: Project, step: dict[str, Any]
+) -> Callable[[Log], object]:
+    """Its own lines, and any that people saved while only some of the streams were there."""
+    edited = project.chain.events.filter(sequence__gt=step["since"], action__in=LINE_ACTIONS)
+    chosen = Q(pk__in=step["unmatched"]) | Q(pk__in=edited.values("subject_id"))
+    lines = lines_without_stream(project).filter(chosen)
+    ahead = Foreseen(actor, project, lines, list(project.streams.all()))
+    return lambda log: pass_on(log, project, lines, ahead)

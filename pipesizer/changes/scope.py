@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from django.db import connection
 
+from calcs.interruption import InterruptedCalculationError, interrupted_by
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.log import Log, locked_log
 from pipesizer.audit.models import Chain
@@ -15,6 +16,8 @@ from pipesizer.projects.models import Project, Role
 
 # The longest that SQLite lets a waiting writer sleep.
 _SECONDS_BETWEEN_LOOKS = 0.1
+# Of CPU time, so that waiting for the lock does not count.
+_SECONDS_OF_A_QUICK_CHANGE = 0.3
 
 
 @contextmanager
@@ -39,6 +42,23 @@ def installation_change(actor: Actor, reason: str = "", *, admin: bool = True) -
 def holds_up_others() -> bool:
     """SQLite has one lock for every project, so there slow work is done before taking it."""
     return connection.vendor == "sqlite" and not connection.in_atomic_block
+
+
+@contextmanager
+def unless_slow() -> Iterator[None]:
+    """Around a transaction that resolves under the lock, as a mixture may take seconds to.
+
+    If that holds up others for too long it is undone, and what follows the block runs instead.
+    """
+    if not holds_up_others():
+        yield
+        return
+    end = time.thread_time() + _SECONDS_OF_A_QUICK_CHANGE
+    with (
+        suppress(InterruptedCalculationError),
+        interrupted_by(lambda: "Too slow" if time.thread_time() >= end else None),
+    ):
+        yield
 
 
 def let_others_write() -> None:

@@ -12,11 +12,12 @@ from pipesizer.accounts.actor import Actor
 from pipesizer.audit.models import Event
 from pipesizer.bulk import batches, in_batches
 from pipesizer.changes.deleted import CUSTOM, split_snapshot
-from pipesizer.changes.in_parts import LineWork, change_lines
+from pipesizer.changes.in_parts import LineWork, change_lines, goes_in_parts
 from pipesizer.changes.lines import LineEdit
 from pipesizer.changes.scope import holds_up_others
 from pipesizer.changes.spans import LINE_ACTIONS, Span, one_change
-from pipesizer.changes.streams import StreamsAhead, foresee_streams, save_streams
+from pipesizer.changes.stream_edits import StreamWork
+from pipesizer.changes.streams import change_streams
 from pipesizer.changes.text import LONGEST_TEXT
 from pipesizer.changes.undo_streams import STREAM_ACTIONS, StreamsUndo, plan_streams_undo
 from pipesizer.errors import ConflictError
@@ -106,21 +107,12 @@ def plan_undo(project: Project, span: Span) -> UndoPlan:
     return plan
 
 
-def undo_size(project: Project, span: Span) -> int:
-    """For `change_lines`. What changed streams is undone in one transaction."""
-    has_streams = span.events(project, STREAM_ACTIONS).exists()
-    return 0 if has_streams else span.line_events(project).count()
-
-
-def foresee_undo(actor: Actor, project: Project, span: Span) -> StreamsAhead | None:
-    """The slow part of undoing a change to streams. Call it with no lock held."""
-    if not holds_up_others():
-        return None
-    streams = plan_streams_undo(project, span.events(project, STREAM_ACTIONS), span.last)
-    if not (streams.edits or streams.delete):
-        return None
-    gone = dict.fromkeys(streams.delete)
-    return foresee_streams(actor, project, streams.edits, gone, strict=False)
+def undo_commits_itself(project: Project, span: Span) -> bool:
+    """Whether it should be called with no lock held. One of lines and streams alike takes it."""
+    lines = span.line_events(project).count()
+    if span.events(project, STREAM_ACTIONS).exists():
+        return not lines and holds_up_others()
+    return goes_in_parts(lines)
 
 
 def undo(
@@ -131,38 +123,39 @@ def undo(
     *,
     whole: bool = False,
     job_id: int | None = None,
-    ahead: StreamsAhead | None = None,
 ) -> dict[str, Any]:
-    """All that can be undone, or with `whole` all or nothing. Returns the job's result.
-
-    A caller that holds the lock already can bring `ahead` from `foresee_undo`.
-    """
+    """All that can be undone, or with `whole` all or nothing. Returns the job's result."""
     first = span.events(project).first()
     why = reason or (first.content["reason"] if first else "")
     reason = f"{_undo_of(span)} {why}".strip()[:LONGEST_TEXT]
-    streams = StreamsUndo()
 
-    def work() -> LineWork:
-        nonlocal streams
+    def planned() -> UndoPlan:
         plan = plan_undo(project, span)
         if whole and plan.left_alone:
             named = "; ".join(f"{one.tag}: {one.reason}" for one in plan.left_alone[:5])
             raise ConflictError(f"Nothing was undone. {named}.")
-        streams = plan.streams
-        return LineWork(list(plan.delete), plan.edits, plan.restore, True, _report(plan))
+        return plan
 
-    if size := undo_size(project, span):
-        written, _, report = change_lines(actor, project, work, reason, size, job_id)
-        return report | written.as_json()
-    ahead = ahead or foresee_undo(actor, project, span)
+    size = span.line_events(project).count()
+    if not span.events(project, STREAM_ACTIONS).exists():
+        done = change_lines(actor, project, lambda: _of_lines(planned()), reason, size, job_id)
+        return done.outcome | done.span.as_json()
+    if not size:
+        changed = change_streams(actor, project, lambda: _of_streams(planned()), reason, job_id)
+        return changed.outcome | changed.span.as_json()
     with one_change(actor, project) as written:
-        report = change_lines(actor, project, work, reason, size).outcome
-        if streams.edits or streams.delete:
-            edits, gone = streams.edits, dict.fromkeys(streams.delete)
-            save_streams(
-                actor, project, edits, reason, delete=gone, keep_bad_values=True, ahead=ahead
-            )
-    return report | written.as_json()
+        plan = planned()
+        change_lines(actor, project, lambda: _of_lines(plan), reason, size)
+        change_streams(actor, project, lambda: _of_streams(plan), reason)
+    return _report(plan) | written.as_json()
+
+
+def _of_lines(plan: UndoPlan) -> LineWork:
+    return LineWork(list(plan.delete), plan.edits, plan.restore, True, _report(plan))
+
+
+def _of_streams(plan: UndoPlan) -> StreamWork:
+    return StreamWork(plan.streams.edits, dict.fromkeys(plan.streams.delete), True, _report(plan))
 
 
 def _undo_of(span: Span) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pipesizer.audit.models import Event
-from pipesizer.changes.streams import StreamEdit, stream_snapshot
+from pipesizer.changes.stream_edits import StreamEdit, stream_snapshot
 from pipesizer.projects.models import Project, Stream
 
 STREAM_ACTIONS = ("stream.added", "stream.changed", "stream.deleted")

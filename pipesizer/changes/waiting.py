@@ -41,6 +41,11 @@ class Reserved:
             "tags": [one.tag for one in touches if one.tag],
         }
 
+    @staticmethod
+    def of_streams(line_ids: Iterable[int]) -> dict[str, Any]:
+        """For a part of a change to streams: all the streams, and which one these lines name."""
+        return Reserved.stored([Touch(pk, ["stream"]) for pk in line_ids]) | {"streams": True}
+
     @property
     def line_ids(self) -> set[int]:
         return self._edited | self._whole
@@ -75,13 +80,27 @@ def waiting_lines(project: Project) -> set[int] | None:
     return set().union(*(one.line_ids for one in parts)) if parts else None
 
 
+def streams_wait(project: Project) -> bool:
+    return waiting_parts(project).filter(reserved__has_key="streams").exists()
+
+
+def refuse_while_streams_wait(project: Project) -> None:
+    """Call under the project's lock."""
+    if streams_wait(project):
+        raise _refusal(waiting_parts(project).values_list("change__actor_name", flat=True)[0])
+
+
 def refuse_reserved(project: Project, touches: Iterable[Touch]) -> None:
     """Call under the project's lock."""
     if parts := list(waiting_parts(project).values_list("reserved", "change__actor_name")):
         touches = list(touches)
         for stored, name in parts:
             if any(map(Reserved(stored).clashes, touches)):
-                raise ConflictError(
-                    f"A large change by {name} is still being saved, and it changes the same "
-                    "thing. Nothing of yours was saved; try again in a moment."
-                )
+                raise _refusal(name)
+
+
+def _refusal(name: str) -> ConflictError:
+    return ConflictError(
+        f"A large change by {name} is still being saved, and it changes the same thing. "
+        "Nothing of yours was saved; try again in a moment."
+    )

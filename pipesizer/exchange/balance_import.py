@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.template.defaultfilters import pluralize
 
@@ -16,18 +16,8 @@ from calcs.sizing.inheritance import by_key
 from calcs.sizing.streams import stream_key
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.canonical import canonical, digest
-from pipesizer.changes.scope import holds_up_others
-from pipesizer.changes.spans import chain_length, one_change
-from pipesizer.changes.streams import (
-    KEPT_FIELDS,
-    LABELS,
-    StreamEdit,
-    StreamsAhead,
-    edit_stream,
-    foresee_streams,
-    save_streams,
-    stream_versions,
-)
+from pipesizer.changes.stream_edits import KEPT_FIELDS, LABELS, StreamEdit, StreamWork, edit_stream
+from pipesizer.changes.streams import change_streams
 from pipesizer.exchange.balance_typed import fate_of_typed_values, with_typed_values
 from pipesizer.exchange.line_import import PlanChangedError
 from pipesizer.exchange.streams import findings
@@ -61,8 +51,6 @@ class _Plan:
     problems: list[dict[str, Any]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     left_out: int = 0
-    # By id, those of the project's streams as they were read.
-    versions: dict[int, int] = field(default_factory=dict)
 
     @cached_property
     def mark(self) -> str:
@@ -74,15 +62,6 @@ class _Plan:
         dropped = [one for one in self.missing if one.balance in self.revised]
         left = [*self.untouched, *([] if delete_missing else dropped)]
         return self.edits + [_left_behind(stream, self.revision) for stream in left]
-
-
-class BalanceAhead(NamedTuple):
-    """`hashes` hold for as long as the project has that many `events`."""
-
-    plan: _Plan
-    streams: StreamsAhead | None
-    hashes: dict[str, str]
-    events: int
 
 
 def preview_balance(
@@ -110,18 +89,6 @@ def preview_balance(
     }
 
 
-def foresee_balance(
-    actor: Actor, project: Project, found: Balance, revision: str, delete_missing: bool
-) -> BalanceAhead | None:
-    """For `apply_balance` with the same arguments. Call it with no lock held."""
-    if not holds_up_others():
-        return None
-    events, plan = chain_length(project), _plan(project, found, revision)
-    delete = dict.fromkeys(stream.pk for stream in plan.missing if delete_missing)
-    streams = foresee_streams(actor, project, plan.all_edits(delete_missing), delete, strict=False)
-    return BalanceAhead(plan, streams, _hashes(project, plan), events)
-
-
 def apply_balance(
     actor: Actor,
     project: Project,
@@ -130,29 +97,24 @@ def apply_balance(
     revision: str,
     delete_missing: bool,
     previewed: dict[str, str] | None = None,
-    ahead: BalanceAhead | None = None,
+    job_id: int | None = None,
 ) -> dict[str, Any]:
     """All or nothing. `previewed` is the `plan` of a preview, which it must then keep to."""
-    with one_change(actor, project) as span:
-        project.refresh_from_db()
-        if ahead and ahead.plan.versions == stream_versions(project):
-            plan = ahead.plan
-        else:
-            plan = _plan(project, found, revision)
-        if previewed is not None:
-            if ahead and ahead.events == chain_length(project):
-                hashes = ahead.hashes
-            else:
-                hashes = _hashes(project, plan)
-            _keep_to(previewed, hashes, delete_missing)
+
+    def work() -> StreamWork:
+        plan = _plan(project, found, revision)
+
+        def keep_to_preview() -> None:
+            if previewed is not None:
+                _keep_to(previewed, _hashes(project, plan), delete_missing)
+
+        keep_to_preview()
         delete = dict.fromkeys(stream.pk for stream in plan.missing if delete_missing)
         report = _report(project, plan, applied=True, deleted=len(delete))
-        reason = clean_text(f"Import of {file_name}")
-        edits = plan.all_edits(delete_missing)
-        streams = ahead.streams if ahead else None
-        save_streams(
-            actor, project, edits, reason, delete=delete, keep_bad_values=True, ahead=streams
-        )
+        return StreamWork(plan.all_edits(delete_missing), delete, True, report, keep_to_preview)
+
+    reason = clean_text(f"Import of {file_name}")
+    span, _, report = change_streams(actor, project, work, reason, job_id)
     return report | span.as_json()
 
 
@@ -169,7 +131,6 @@ def _plan(project: Project, found: Balance, revision: str) -> _Plan:
     plan = _Plan(found, (clean_text(revision).strip() or found.revision)[: LABELS["revision"]])
     stored = {stream.name: stream for stream in project.streams.order_by("pk")}
     by_id = {stream.pk: stream for stream in stored.values()}
-    plan.versions = {pk: stream.version for pk, stream in by_id.items()}
     for given, present in _matched(found.streams, stored):
         if present and present.balance:
             plan.revised.add(present.balance)

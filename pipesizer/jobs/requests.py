@@ -62,7 +62,7 @@ def submit_request(
     role: Role,
     *,
     writes: bool,
-    json: Any = None,
+    json: bytes | None = None,
     is_waited_for: bool = False,
 ) -> Job:
     """`json` is the body, if that is no form. `role` is what the route needs.
@@ -72,7 +72,7 @@ def submit_request(
     """
     assert actor.user is not None
     request = asked.request
-    body, content_type = b"" if json is None else orjson.dumps(json), "application/json"
+    body, content_type = json or b"", "application/json"
     if json is None and request.method == "POST":
         body, content_type = _form_again(request)
     parameters = {

@@ -14,6 +14,7 @@ from django.db.models import QuerySet
 from calcs.errors import CalculationError
 from calcs.kind import Monitor
 from pipesizer.accounts.actor import Actor
+from pipesizer.changes.scope import unless_slow
 from pipesizer.datadir import SigningKeyError
 from pipesizer.diskspace import DISK_FULL, note_if_disk_full
 from pipesizer.errors import ConflictError
@@ -99,14 +100,22 @@ class Run(Monitor):
     def make_change(self, change: Callable[[], dict[str, Any]], in_parts: bool) -> None:
         """In place of `commit`, for a change that gives the result. Once begun, it is finished.
 
-        One that commits in parts of its own must find those on a second run.
+        One that is `in_parts`, or proves slow, commits by itself. A second run must find that.
         """
         begun = self.project.long_changes.filter(job_id=self.job.pk).exists()
         self._cancelled = self.cancelled() and not begun
-        made = change() if in_parts and not self._cancelled else None
+        if self._cancelled:
+            return self._commit_result(dict)
+        if not (in_parts or begun):
+            with unless_slow():
+                return self._commit_result(change)
+            self._committing = False
+        made = change()
+        return self._commit_result(lambda: made)
+
+    def _commit_result(self, make: Callable[[], dict[str, Any]]) -> None:
         with self.commit() as result:
-            if not self._cancelled:
-                result |= change() if made is None else made
+            result |= make()
 
     def progress(self, fraction: float, message: str) -> None:
         # Inside the transaction nobody could see it, and it would lock the job against `cancel`.

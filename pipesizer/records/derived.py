@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.identity import line_key
@@ -14,12 +14,14 @@ from calcs.units.fields import read_measure
 from calcs.units.parse import QuantityError
 from calcs.units.table import ATMOSPHERE
 from pipesizer.bulk import in_batches, update_rows
+from pipesizer.deadline import saving_deadline
 from pipesizer.projects.models import Line, Project, Stream
+from pipesizer.records.column_filters import Among
 from pipesizer.records.subjects import Subjects
 
 FROM_STREAM = ("inherited", "stream_key", "stream_name")
 DERIVED = ("key", "on_hold", "search_text", "numbers", *FROM_STREAM)
-_LONGEST_KEY, _MOST_KEYS = 400, 90
+_LONGEST_KEY = 400
 
 
 def derive(line: Line, subjects: Subjects) -> Line:
@@ -38,8 +40,13 @@ def derive(line: Line, subjects: Subjects) -> Line:
 
 def from_stream(line: Line, subjects: Subjects) -> tuple[Any, str | None, str | None]:
     """What its columns FROM_STREAM should hold."""
-    taken, key = subjects.inherit(line.fields), stream_key(named_stream(line.fields))
-    return taken.as_json(), key[:_LONGEST_KEY] or None, taken.stream or None
+    taken, key = subjects.inherit(line.fields), stored_key(named_stream(line.fields))
+    return taken.as_json(), key or None, taken.stream or None
+
+
+def stored_key(name: str) -> str:
+    """The `stream_key` of a line that names this stream."""
+    return stream_key(name)[:_LONGEST_KEY]
 
 
 def naming_streams(project: Project) -> QuerySet[Line]:
@@ -47,9 +54,13 @@ def naming_streams(project: Project) -> QuerySet[Line]:
 
 
 def lines_naming(project: Project, names: Iterable[str]) -> QuerySet[Line]:
-    """The lines that may mean one of these streams. For many, all that name any."""
-    keys, lines = {stream_key(name)[:_LONGEST_KEY] for name in names}, naming_streams(project)
-    return lines.filter(stream_key__in=keys) if len(keys) <= _MOST_KEYS else lines
+    """The lines that may mean one of these streams."""
+    return project.lines.filter(Among(F("stream_key"), sorted(set(map(stored_key, names)))))
+
+
+def lines_without_stream(project: Project) -> QuerySet[Line]:
+    """Those that name a stream which is not found."""
+    return naming_streams(project).filter(stream_name=None)
 
 
 def lines_by_stream(project: Project, streams: Iterable[Stream]) -> dict[str, list[int]]:
@@ -66,18 +77,23 @@ def inherit_again(
 ) -> Iterator[list[tuple[Line, Inheritance]]]:
     """Batches of those that now take something else, with what they took. Nothing is written."""
     for batch in in_batches(lines.defer("notes")):
-        moved = []
-        for line in batch:
-            took, takes = line.inheritance, subjects.inherit(line.fields)
-            if takes == took:
-                continue
-            if takes.values == took.values:
-                # Most lines of a revised balance only take a new label, or other cells.
-                line.inherited, line.stream_name = takes.as_json(), takes.stream or None
-            else:
-                derive(line, subjects)
-            moved.append((line, took))
-        yield moved
+        yield _inherit_batch(batch, subjects)
+
+
+@saving_deadline()
+def _inherit_batch(lines: list[Line], subjects: Subjects) -> list[tuple[Line, Inheritance]]:
+    moved = []
+    for line in lines:
+        took, takes = line.inheritance, subjects.inherit(line.fields)
+        if takes == took:
+            continue
+        if takes.values == took.values:
+            # Most lines of a revised balance only take a new label, or other cells.
+            line.inherited, line.stream_name = takes.as_json(), takes.stream or None
+        else:
+            derive(line, subjects)
+        moved.append((line, took))
+    return moved
 
 
 def refresh_inherited(project: Project) -> None:

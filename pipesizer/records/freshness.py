@@ -5,6 +5,7 @@ from collections.abc import Collection
 from django.db.models import QuerySet
 
 from pipesizer.bulk import in_batches, update_rows
+from pipesizer.deadline import saving_deadline
 from pipesizer.projects.models import Line, Project
 from pipesizer.records.causes import stored_causes
 from pipesizer.records.derived import refresh_inherited
@@ -49,7 +50,8 @@ def refresh(project: Project, calculations: QuerySet[Calculation]) -> int:
     for batch in in_batches(live):
         subjects = subjects or Subjects(project)
         before = {one.pk: one.generation for one in batch}
-        count += sum(map(take_resolution, batch, subjects.resolve_all(batch)))
+        with saving_deadline():
+            count += sum(map(take_resolution, batch, subjects.resolve_all(batch)))
         update_rows([one for one in batch if one.generation != before[one.pk]], SUBJECT_FIELDS)
     return count
 

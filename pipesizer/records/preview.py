@@ -14,6 +14,7 @@ from calcs.sizing.verdicts import limits_in_words
 from calcs.units.display import Display
 from calcs.units.parse import tidy
 from pipesizer.bulk import batches, in_batches
+from pipesizer.deadline import saving_deadline
 from pipesizer.projects.models import Line, Project, Stream
 from pipesizer.records.derived import naming_streams
 from pipesizer.records.models import Calculation, State
@@ -95,7 +96,8 @@ def preview_basis(project: Project, trial: Basis, most: int | None = MOST_LISTED
     preview = Preview(_total(now.basis), _total(trial))
     live = project.calculations.filter(retired=False).select_related("line", "network")
     for batch in in_batches(live.exclude(line=None)):
-        preview.changes += _compare(preview, batch, now, then)
+        with saving_deadline():
+            preview.changes += _compare(preview, batch, now, then)
         if most is not None:
             preview.changes = heapq.nsmallest(most, preview.changes, key=_importance)
     preview.changes.sort(key=_importance)

@@ -3,6 +3,7 @@
 from django.db.models import QuerySet
 
 from pipesizer.bulk import batches, in_batches, update_rows
+from pipesizer.deadline import saving_deadline
 from pipesizer.projects.models import Line, Project
 from pipesizer.records.derived import DERIVED, derive, inherit_again, naming_streams
 from pipesizer.records.freshness import SUBJECT_FIELDS, refresh, refresh_project, take_resolution
@@ -30,6 +31,7 @@ class Rehearsal:
     def _live(self) -> QuerySet[Calculation]:
         return self._project.calculations.filter(retired=False)
 
+    @saving_deadline()
     def _rehearse(self, batch: list[Calculation]) -> None:
         trial = self._trial
         for one, resolution in zip(batch, trial.resolve_all(batch), strict=True):

@@ -82,9 +82,14 @@ class Subjects:
 
     def is_current(self) -> bool:
         """Whether what it has resolved against, a trial or not, is what is stored now."""
-        now = Subjects(self._project)
-        if "stored_streams" in vars(self) and self._streams_state() != now._streams_state():
+        has_read = "stored_streams" in vars(self)
+        if has_read and self._streams_state() != Subjects(self._project)._streams_state():
             return False
+        return self.rules_are_current()
+
+    def rules_are_current(self) -> bool:
+        """The same of the basis and the catalogue alone."""
+        now = Subjects(self._project)
         ours, stored = self.context.catalogue, now.context.catalogue
         same = (getattr(ours, one.section) == getattr(stored, one.section) for one in ENTRY_MODELS)
         return self.basis == now.basis and all(same)

@@ -327,7 +327,7 @@ def test_a_part_whose_worker_died_is_taken_over(api, project, monkeypatch):
 
 
 def test_a_long_import_saved_at_once_is_found_by_its_second_run(actors, project, monkeypatch):
-    monkeypatch.setattr(in_parts, "_TRIES", 0)
+    monkeypatch.setattr(in_parts, "TRIES", 0)
     job = submit(actors["engineer"], project, "line-import", upload=listing())
     after_call(monkeypatch, line_import, "change_lines", kill)
     with pytest.raises(Killed):

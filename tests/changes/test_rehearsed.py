@@ -4,14 +4,14 @@ import pytest
 from django.db import connection
 
 from pipesizer.catalogue.models import PipeClass
-from pipesizer.changes import issues, passing_on, projects
+from pipesizer.changes import in_parts, issues, passing_on, projects
 from pipesizer.changes.catalogue import save_entry
 from pipesizer.changes.lines import LineEdit, save_lines
-from pipesizer.changes.networks import create_network
+from pipesizer.changes.networks import create_network, update_network
 from pipesizer.changes.streams import StreamEdit, save_streams
-from pipesizer.jobs.handlers import balance_import
 from pipesizer.records import rehearsal
 from pipesizer.records.freshness import refresh_project
+from pipesizer.records.resolved_ahead import ResolvedAhead
 from pipesizer.records.subjects import Subjects
 from pipesizer.verification.stored import check_chain
 from tests.api.test_approvals import NETWORK
@@ -21,7 +21,8 @@ from tests.support.project import add_line, run_job
 
 
 @pytest.fixture
-def sized(small_parts, actors, project):
+def sized(small_parts, actors, project, monkeypatch):
+    monkeypatch.setattr(in_parts, "MOST_AT_ONCE", 100)
     engineer = actors["engineer"]
     save_streams(engineer, project, [StreamEdit(None, {"name": "101", "flow": "90 m3/h"})])
     for number in range(6):
@@ -135,7 +136,7 @@ def test_a_balance_keeps_to_its_preview_until_the_lock(actors, sized, changed, m
     }[changed]
     upload = ("a.xlsx", balance())
     run_job(actors["engineer"], sized, "balance-import", {"dry_run": True}, upload)
-    calls = after_call(monkeypatch, balance_import, "foresee_balance", change)
+    calls = after_call(monkeypatch, passing_on.Foreseen, "__init__", change)
     job = run_job(actors["engineer"], sized, "balance-import", upload=upload)
     assert (job.status, job.result["outdated"], bool(calls)) == ("failed", True, True)
     assert sized.streams.get().fields["flow"] != "80000 kg/h"
@@ -170,6 +171,26 @@ def test_undoing_a_balance(actors, sized, meanwhile, monkeypatch):
     assert refresh_project(sized) == 0
     sized.chain.refresh_from_db()
     assert check_chain(sized.chain, []).faults == []
+
+
+def test_a_network_is_resolved_before_the_lock(actors, sized, resolved_under_lock):
+    network = create_network(actors["engineer"], sized, "Second", NETWORK)
+    update_network(actors["engineer"], network, "Second", NETWORK | {"fluid": {"name": "Water"}})
+    assert resolved_under_lock == []
+    assert refresh_project(sized) == 0
+
+
+@pytest.mark.parametrize("changed", ["line", "basis"])
+def test_a_network_gives_way_to_what_it_read(actors, sized, monkeypatch, changed):
+    manager, line = actors["manager"], sized.lines.get(tag="L-1")
+    change = {
+        "line": lambda: save_lines(manager, sized, [LineEdit(line.pk, {"length": "7 m"})]),
+        "basis": lambda: projects.set_basis(manager, sized, dearer_energy(sized)),
+    }[changed]
+    calls = after_call(monkeypatch, ResolvedAhead, "__init__", change)
+    create_network(actors["engineer"], sized, "Second", NETWORK)
+    assert calls
+    assert refresh_project(sized) == 0
 
 
 def test_undoing_a_balance_resolves_before_the_lock(actors, sized, resolved_under_lock):

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
 from django.urls import URLResolver, get_resolver
 
 from pipesizer.api import long_requests, urls
@@ -16,6 +17,7 @@ from pipesizer.jobs.run import claim
 from pipesizer.jobs.sweep import record_heartbeats
 from pipesizer.portal.jobs import long_requests as portal
 from pipesizer.projects.models import Role
+from tests.calcs.network.builders import PLANT
 from tests.support.project import run_jobs, sized_line
 from tests.support.servers import ROOT
 
@@ -218,3 +220,70 @@ def test_a_delivered_form_can_be_posted(signed_in, project, all_large):
     again = engineer.post(page.redirect_chain[-1][0], ISSUE | {"csrfmiddlewaretoken": token})
     follow_job(engineer, again)
     assert project.issues.get().label == "A"
+
+
+@pytest.mark.parametrize(
+    ("lines", "headers", "status"),
+    [
+        ([{"tag": "L-1", "flow": "9 m3/h"}, {"tag": "NEW"}], {"Idempotency-Key": "one"}, 200),
+        ([{"tag": "NEW"}, {"tag": "L-1", "flow": "9 kg"}], {}, 400),
+        ([{"tag": "NEW", "flwo": 1}], {}, 400),
+        ([{"tag": "L-1", "version": 7}], {}, 409),
+        ([{"tag": "L-1", "version": 7}], {"If-Match": '"1"'}, 412),
+    ],
+)
+def test_many_lines_get_the_same_answer_from_a_worker(
+    api, project, all_large, monkeypatch, lines, headers, status
+):
+    def send():
+        with transaction.atomic():
+            address = "projects/P1/lines/?reason=Revised"
+            answer = api("PATCH", address, {"lines": lines}, status, **headers).json()
+            events = project.chain.events.order_by("sequence")
+            told = [(one.action, one.content["via"], one.content["reason"]) for one in events]
+            transaction.set_rollback(True)
+        # PostgreSQL does not give an id twice.
+        return answer | {"added": len(answer.get("added", ()))}, told
+
+    by_worker = send()
+    assert all_large == ["Add or change lines"]
+    monkeypatch.setattr(long_requests, "worker_is_there", lambda: False)
+    assert by_worker == send()
+
+
+def test_a_body_that_cannot_be_handed_over_is_refused_on_the_spot(api, all_large):
+    nested = []
+    for _ in range(300):
+        nested = [nested]
+    api("PATCH", "projects/P1/lines/", {"lines": nested}, 400)
+    assert all_large == []
+
+
+def test_a_large_network_is_saved_by_a_worker(api, all_large):
+    body = {"name": "Plant", "definition": PLANT}
+    made = api("POST", "projects/P1/networks/", body, 201, **{"Idempotency-Key": "one"})
+    again = api("POST", "projects/P1/networks/", body, 201, **{"Idempotency-Key": "one"})
+    assert (again.json(), again["Idempotency-Replayed"]) == (made.json(), "true")
+    address, renamed = f"networks/{made.json()['id']}/", body | {"name": "Works"}
+    assert api("PUT", address, renamed, 200, **{"If-Match": made["ETag"]})["ETag"] == '"2"'
+    api("PUT", address, body, 412, **{"If-Match": made["ETag"]})
+    assert all_large == ["Save a network"] * 4
+
+
+@pytest.mark.slow
+def test_a_large_records_sheet_is_drawn_by_a_worker(
+    api_as, signed_in, project, all_large, monkeypatch
+):
+    monkeypatch.setitem(large.MOST, "signatures", 5)
+    record, checker = project.records.get(), api_as("checker")
+    checker("GET", f"records/{record.pk}/sheet.pdf")
+    assert all_large == []
+
+    monkeypatch.setattr(large, "_BYTES_OF_A_SHEET", 100)
+    assert checker("GET", f"records/{record.pk}/sheet.pdf").getvalue().startswith(b"%PDF")
+    checker.post("projects/P1/signatures/", {"records": [record.pk], "meaning": "checked"})
+    assert all_large == ["Print a sheet", "Sign records"]
+    client = signed_in("approver")
+    page = follow_job(client, client.post(f"/records/{record.pk}/sign/", {"meaning": "approved"}))
+    assert "as approved." in page.text
+    assert project.calculations.get().approved_revision == 1

@@ -135,4 +135,5 @@ def test_a_networks_lines_are_fetched_together(actors, project):
     with CaptureQueriesContext(connection) as queries:
         network = create_network(engineer, project, "Loop", on_lines(*tags, nps=6))
     assert network.calculations.get().fingerprint
-    assert sum('FROM "projects_line"' in query["sql"] for query in queries) == 1
+    # Before the lock, and under it to see that they have not changed.
+    assert sum('FROM "projects_line"' in query["sql"] for query in queries) == 2

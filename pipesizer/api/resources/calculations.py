@@ -20,6 +20,7 @@ from pipesizer.changes.calculations import (
     update_calculation,
 )
 from pipesizer.changes.rejections import answer_rejection
+from pipesizer.jobs import large
 from pipesizer.jobs.submit import submit
 from pipesizer.projects.models import Project, Role
 from pipesizer.records import models
@@ -137,6 +138,7 @@ class Calculations(ProjectView):
         role=Role.ENGINEER,
         body=_REQUESTS,
         checks_own_body=True,
+        long=large.SAVE_CALCULATION,
         returns=StartedCalculation,
         status=201,
         versioned=True,
@@ -163,6 +165,7 @@ class OneCalculation(RowView):
         "Change a calculation and run it",
         role=Role.ENGINEER,
         body=CalculationChange,
+        long=large.SAVE_CALCULATION,
         returns=StartedCalculation,
         parameters=[REASON],
         versioned=True,

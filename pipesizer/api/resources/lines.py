@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from calcs.catalogue.definitions import number_as_text
 from calcs.errors import InputError
 from calcs.findings import ShownFinding
+from calcs.model import validate
 from calcs.sizing.cases import as_text, stored_cases
 from calcs.sizing.class_check.models import Remedy
 from calcs.sizing.columns import RESULT_COLUMNS, ResultColumn
@@ -31,12 +32,13 @@ from pipesizer.api.shapes import Body, Id
 from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operation
 from pipesizer.audit.models import Event
 from pipesizer.changes.deleted import Deleted, deletions
-from pipesizer.changes.in_parts import LineWork, change_lines
-from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
+from pipesizer.changes.in_parts import LineWork, change_lines, save_line
+from pipesizer.changes.lines import LineEdit, delete_lines
 from pipesizer.changes.remedies import take_remedy
 from pipesizer.changes.restore import restore_lines
 from pipesizer.changes.text import check_json, checked_text
 from pipesizer.exchange.line_matching import find_lines
+from pipesizer.jobs import large
 from pipesizer.projects import models
 from pipesizer.projects.models import Project, Role
 from pipesizer.records import describing
@@ -230,6 +232,12 @@ def _deleted_lines(request: Request, project: Project) -> Response:
     return listing(request, events, shape)
 
 
+def _listed(body: dict[str, Any]) -> int:
+    """Before it is checked, which for many lines is a worker's job too."""
+    lines = body.get("lines")
+    return len(lines) if isinstance(lines, list) else 0
+
+
 class Lines(ProjectView):
     @operation(
         "lines.list",
@@ -256,7 +264,7 @@ class Lines(ProjectView):
     )
     def post(self, request: Request, project: Project, new: Any) -> Any:
         """Only `tag` is required."""
-        saved = save_lines(actor_of(request), project, [_edit(None, new, None)], reason(request))
+        saved = save_line(actor_of(request), project, _edit(None, new, None), reason(request))
         return _line(project.lines.get(pk=saved.added[0]), project)
 
     @operation(
@@ -264,11 +272,15 @@ class Lines(ProjectView):
         "Add or change many lines",
         role=Role.ENGINEER,
         body=LineChanges,
+        checks_own_body=True,
         returns=SavedLines,
         parameters=[REASON],
+        long=large.EDIT_LINES,
+        chosen=_listed,
     )
-    def patch(self, request: Request, project: Project, changes: LineChanges) -> SavedLines:
+    def patch(self, request: Request, project: Project, body: dict[str, Any]) -> SavedLines:
         """All are saved, or none."""
+        changes = validate(LineChanges, body)
         tags = [(dict(one)["tag"] or "").strip() for one in changes.lines]
         check_json(tags, ("lines",))
         given = [
@@ -306,7 +318,7 @@ class OneLine(RowView):
     def patch(self, request: Request, line: models.Line, change: Any) -> Any:
         """If that changes its input, it is stale until the next `line-sizing` job."""
         edit = _edit(line.pk, change, expected_version(request, line.version))
-        save_lines(actor_of(request), line.project, [edit], reason(request))
+        save_line(actor_of(request), line.project, edit, reason(request))
         return _line_again(line)
 
     @operation(

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 
 from calcs.errors import InputError
 from calcs.kinds import NETWORK
+from calcs.model import validate
 from calcs.network.inputs import NetworkInput
 from calcs.network.naming import listed
 from pipesizer.api.parameters import REASON, expected_version, listing, reason
@@ -25,6 +26,7 @@ from pipesizer.changes.networks import (
 from pipesizer.changes.restore import restore_network
 from pipesizer.errors import ConflictError
 from pipesizer.exchange.networks.from_lines import MOST_LINES, start_from_lines
+from pipesizer.jobs import large
 from pipesizer.projects import models
 from pipesizer.projects.models import Project, Role
 from pipesizer.records.models import Calculation, Record, Status
@@ -115,12 +117,14 @@ class Networks(ProjectView):
         "Add a network",
         role=Role.ENGINEER,
         body=NewNetwork,
+        checks_own_body=True,
+        long=large.SAVE_NETWORK,
         returns=Network,
         status=201,
         versioned=True,
     )
-    def post(self, request: Request, project: Project, new: NewNetwork) -> Network:
-        definition = dict(request.data)["definition"]
+    def post(self, request: Request, project: Project, body: dict[str, Any]) -> Network:
+        new, definition = validate(NewNetwork, body), body["definition"]
         return _network(create_network(actor_of(request), project, new.name, definition))
 
 
@@ -156,12 +160,14 @@ class OneNetwork(NetworkView):
         "Replace a network",
         role=Role.ENGINEER,
         body=NewNetwork,
+        checks_own_body=True,
+        long=large.SAVE_NETWORK,
         returns=Network,
         parameters=[REASON],
         versioned=True,
     )
-    def put(self, request: Request, network: models.Network, new: NewNetwork) -> Network:
-        definition = dict(request.data)["definition"]
+    def put(self, request: Request, network: models.Network, body: dict[str, Any]) -> Network:
+        new, definition = validate(NewNetwork, body), body["definition"]
         version = expected_version(request, network.version)
         update_network(actor_of(request), network, new.name, definition, reason(request), version)
         return _network(network)

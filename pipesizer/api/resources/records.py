@@ -194,7 +194,7 @@ class ManySignatures(ProjectView):
         body=NewSignatures,
         returns=SignedRecords,
         long=large.SIGN,
-        chosen=lambda new: len(new.records),
+        chosen=lambda new: large.as_sheets(new.records),
     )
     def post(self, request: Request, project: Project, new: NewSignatures) -> SignedRecords:
         """Signs those that the rules allow, and says why not the others."""
@@ -238,7 +238,12 @@ class Document(RecordView):
 
 
 class Sheet(RecordView):
-    @operation("records.sheet", "Print the calculation sheet", file="application/pdf")
+    @operation(
+        "records.sheet",
+        "Print the calculation sheet",
+        file="application/pdf",
+        long=large.PRINT_SHEET,
+    )
     def get(self, request: Request, record: models.Record) -> FileResponse:
         return download(sheet_name(record), sheet_pdf(record))
 
@@ -255,6 +260,7 @@ class Signatures(RecordView):
         body=NewSignature,
         returns=Signature,
         status=201,
+        long=large.SIGN_ONE,
     )
     def post(self, request: Request, record: models.Record, new: NewSignature) -> Signature:
         """Approving and voiding need the approver role. What the rules forbid gives 403."""

@@ -16,7 +16,8 @@ from pipesizer.api.resources.lines import STORED_FIELDS, TYPED_FIELDS
 from pipesizer.api.shapes import Body, Id
 from pipesizer.api.uploads import FromJsonText
 from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operation
-from pipesizer.changes.streams import KEPT_FIELDS, LABELS, StreamEdit, save_streams
+from pipesizer.changes.stream_edits import KEPT_FIELDS, LABELS, StreamEdit
+from pipesizer.changes.streams import save_streams
 from pipesizer.changes.text import checked_text
 from pipesizer.errors import ConflictError
 from pipesizer.exchange.streams.mapping import BalanceMapping

@@ -4,8 +4,9 @@ from typing import Any
 
 from pydantic import Field
 
-from pipesizer.changes.streams import LABELS
-from pipesizer.exchange.balance_import import apply_balance, foresee_balance, preview_balance
+from pipesizer.changes.scope import holds_up_others
+from pipesizer.changes.stream_edits import LABELS
+from pipesizer.exchange.balance_import import apply_balance, preview_balance
 from pipesizer.exchange.linelist.findings import Question
 from pipesizer.exchange.streams.mapping import BalanceMapping
 from pipesizer.exchange.streams.read import read_balance
@@ -29,11 +30,8 @@ class _BalanceImport(FileImport):
         asked = self.asked
         return preview_balance(self.run.project, self._found, asked.revision, asked.delete_missing)
 
-    def prepare(self) -> None:
-        run, asked = self.run, self.asked
-        self._ahead = foresee_balance(
-            run.actor, run.project, self._found, asked.revision, asked.delete_missing
-        )
+    def commits_in_parts(self) -> bool:
+        return holds_up_others()
 
     def apply(self, file_name: str, plan: dict[str, str] | None) -> dict[str, Any]:
         run, asked = self.run, self.asked
@@ -45,7 +43,7 @@ class _BalanceImport(FileImport):
             asked.revision,
             asked.delete_missing,
             plan,
-            self._ahead,
+            run.job.pk,
         )
 
 

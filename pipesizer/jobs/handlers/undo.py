@@ -6,10 +6,9 @@ from calcs.errors import InputError
 from calcs.model import Model, validate
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.models import Event
-from pipesizer.changes.in_parts import goes_in_parts
 from pipesizer.changes.spans import LINE_ACTIONS, Span, span_around
 from pipesizer.changes.text import checked_text
-from pipesizer.changes.undo import foresee_undo, undo, undo_size
+from pipesizer.changes.undo import undo, undo_commits_itself
 from pipesizer.changes.waiting import waiting_parts
 from pipesizer.errors import ConflictError
 from pipesizer.jobs.handler import Handler, Part
@@ -83,10 +82,9 @@ def _work(run: Run) -> None:
     run.progress(0.1, "Putting the lines back")
     span, reason = Span(asked.first_event, asked.last_event), asked.reason.strip()
     with reporting_to(lambda done, words: run.progress(0.1 + 0.9 * done, words)):
-        ahead = foresee_undo(run.actor, run.project, span)
         run.make_change(
-            lambda: undo(run.actor, run.project, span, reason, job_id=run.job.pk, ahead=ahead),
-            goes_in_parts(undo_size(run.project, span)),
+            lambda: undo(run.actor, run.project, span, reason, job_id=run.job.pk),
+            undo_commits_itself(run.project, span),
         )
 
 

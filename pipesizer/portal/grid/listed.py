@@ -17,7 +17,6 @@ from pipesizer.portal.grid.sheet import (
     GridError,
     GridRow,
     RowChange,
-    Saved,
     Sheet,
     Version,
 )
@@ -40,10 +39,6 @@ class ListedSheet(Sheet):
     def cells(self, item: Any) -> dict[str, GridCell]:
         """Of every column, shown or not."""
 
-    @abstractmethod
-    def apply(self, changes: Sequence[RowChange], reason: str) -> dict[str, str]:
-        """Writes through `changes/`, and returns `Saved.keys`. Raises GridError."""
-
     def index(self, query: QueryDict) -> list[tuple[Any, Version]]:
         items = self.items()
         keys = list(items)
@@ -63,8 +58,7 @@ class ListedSheet(Sheet):
     def values(self, column: str) -> Iterable[str]:
         return (self.cells(item).get(column, GridCell()).text for item in self.items().values())
 
-    def write(self, changes: Sequence[RowChange], reason: str) -> Saved:
-        """With no `undo`. Call it under the project's lock."""
+    def refuse_conflicts(self, changes: Sequence[RowChange]) -> None:
         items = self.items()
         problems = [
             CellProblem(one.key, "", CHANGED if one.key in items else REMOVED, conflict=True)
@@ -74,8 +68,6 @@ class ListedSheet(Sheet):
         ]
         if problems:
             raise GridError(problems)
-        keys = self.apply(changes, reason)
-        return Saved(self.versions(keys.get(one.key, one.key) for one in changes), keys)
 
     def versions(self, keys: Iterable[str]) -> dict[str, Version | None]:
         items = self.items()

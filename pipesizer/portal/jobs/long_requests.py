@@ -18,9 +18,10 @@ from pipesizer.jobs.requests import answer_of, prepare_to_answer, submit_request
 from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.lines.selection import ticked_lines
 from pipesizer.portal.pages import Request, actor_of, listed_ids
+from pipesizer.portal.review.checking import ticked_records
 from pipesizer.projects.access import get_in_project, get_project
 from pipesizer.projects.models import Network, Role
-from pipesizer.records.models import Issue
+from pipesizer.records.models import Issue, Record
 
 _ANSWER = "answer_of"
 _CSRF_TOKEN = re.compile(rb'(name="csrfmiddlewaretoken" value="|"X-CSRFToken": ")[A-Za-z0-9]{64}')
@@ -48,10 +49,11 @@ def _calculations_ticked(request: Request, project: Any) -> int:
 
 
 def _records_ticked(request: Request, project: Any) -> int:
-    return len(request.POST.getlist("record"))
+    return large.as_sheets(list(ticked_records(request)))
 
 
 _NETWORKS = Network.objects.defer("definition")
+_RECORDS = Record.objects.defer("document")
 # By method and the route's name.
 ROUTES = {
     ("GET", "lines-export"): Route(large.EXPORT_LINES),
@@ -60,6 +62,8 @@ ROUTES = {
     ("GET", "bundle"): Route(large.EXPORT_BUNDLE),
     ("GET", "issue-file"): Route(large.PRINT_ISSUE, rows=Issue.objects.defer("document")),
     ("GET", "network-export"): Route(large.EXPORT_NETWORK, rows=_NETWORKS),
+    ("GET", "record-sheet"): Route(large.PRINT_SHEET, rows=_RECORDS),
+    ("POST", "record-sign"): Route(large.SIGN_ONE, Role.CHECKER, _RECORDS),
     ("POST", "issues"): Route(large.ISSUE_LINES, Role.ENGINEER, sent_with="label"),
     ("POST", "issue-new"): Route(large.ISSUE_LINES, Role.ENGINEER, sent_with="label"),
     ("POST", "basis"): Route(large.TRY_BASIS, Role.ENGINEER),
@@ -82,7 +86,9 @@ def answer_address(job: Job) -> str:
     return f"{job.parameters['path']}?{query}"
 
 
-def as_job(request: Request, name: str, address: dict[str, Any]) -> HttpResponseBase | None:
+def as_job(
+    request: Request, name: str, address: dict[str, Any], *, ran_out_of_time: bool = False
+) -> HttpResponseBase | None:
     """None if the view is to answer now."""
     if name not in _NAMES:
         return None
@@ -98,7 +104,7 @@ def as_job(request: Request, name: str, address: dict[str, Any]) -> HttpResponse
         subject = get_in_project(request.user, route.rows.all(), address["pk"], route.role)
     try:
         asked = large.Asked(request, subject, route.chosen(request, subject))
-        if not route.long.is_large(asked):
+        if not (ran_out_of_time or route.long.is_large(asked)):
             return None
     except InputError:
         return None

@@ -9,7 +9,7 @@ from django.utils.html import format_html, format_html_join
 from django.views.decorators.http import require_POST
 
 from calcs.errors import InputError
-from pipesizer.changes.lines import save_lines
+from pipesizer.changes.in_parts import save_line
 from pipesizer.errors import ConflictError
 from pipesizer.portal.lines.columns import chosen_columns
 from pipesizer.portal.lines.rows import line_rows
@@ -60,7 +60,7 @@ def _save(request: Request, line: Line) -> None:
         present = typed_text(column.name, line.used_fields, line.custom)
         text = with_unit(column, text, line_display(line.project).shared_unit(column, [present]))
     edit = replace(edit_of(line, {column.name: text}), version=given["version"])
-    save_lines(actor_of(request), line.project, [edit])
+    save_line(actor_of(request), line.project, edit)
 
 
 def _row_html(request: Request, line: Line) -> str:

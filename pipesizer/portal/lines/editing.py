@@ -13,9 +13,11 @@ from django.views.decorators.http import require_http_methods
 
 from calcs.errors import InputError, Problem
 from calcs.hydraulics.fitting_types import FITTING_TYPES
+from calcs.interruption import InterruptedCalculationError
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.units.parse import QuantityError
-from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
+from pipesizer.changes.in_parts import save_line
+from pipesizer.changes.lines import LineEdit, delete_lines
 from pipesizer.errors import ConflictError
 from pipesizer.portal.lines.case_form import CaseTable
 from pipesizer.portal.lines.sheet import suggestions
@@ -158,10 +160,12 @@ def _form_page(request: Request, project: Project, line: Line) -> HttpResponse:
     if form.is_valid():
         try:
             change = form.edit(line.pk)
-            saved = save_lines(actor_of(request), project, [change], form.cleaned_data["reason"])
+            saved = save_line(actor_of(request), project, change, form.cleaned_data["reason"])
             return size_then_show(request, project, line.pk or saved.added[0])
         except InputError as error:
             show_refusal(form, error)
+        except InterruptedCalculationError as error:
+            form.add_error(None, str(error))
         except ConflictError as error:
             show_refusal(form, error)
             # A new line has no other values: its number is held by a change that is being saved.

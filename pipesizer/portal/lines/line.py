@@ -6,7 +6,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from calcs.errors import InputError
 from calcs.units.display import nps_label
-from pipesizer.changes.lines import LineEdit, save_lines
+from pipesizer.changes.in_parts import save_line
+from pipesizer.changes.lines import LineEdit
 from pipesizer.changes.remedies import remedy_of, take_remedy
 from pipesizer.exchange.audit_trail import event_changes
 from pipesizer.portal.lines.editing import size_then_show
@@ -79,5 +80,5 @@ def decide(request: Request, pk: int) -> HttpResponse:
         "release": {"hold": ""},
     }[action]
     change = LineEdit(pk, fields, version=given["version"])
-    save_lines(actor_of(request), shown.project, [change], reason)
+    save_line(actor_of(request), shown.project, change, reason)
     return size_then_show(request, shown.project, pk)

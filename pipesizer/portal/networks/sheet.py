@@ -137,11 +137,13 @@ class NetworkSheet(ListedSheet):
         with project_change(actor_of(self._view.request), self._view.project, Role.ENGINEER):
             self._network.refresh_from_db()
             before = self._network.definition
-            saved = self.write(changes, reason)
-        saved.undo = row_changes(before, self._network.definition) or None
-        return saved
+            self.refuse_conflicts(changes)
+            keys = self._apply(changes, reason)
+        versions = self.versions(keys.get(one.key, one.key) for one in changes)
+        return Saved(versions, keys, row_changes(before, self._network.definition) or None)
 
-    def apply(self, changes: Sequence[RowChange], reason: str) -> dict[str, str]:
+    def _apply(self, changes: Sequence[RowChange], reason: str) -> dict[str, str]:
+        """Gives `Saved.keys`."""
         items = self.items()
         edits = {one.key: self._edit(one, items.get(one.key)) for one in changes}
         changed = apply_edits(self._network.definition, self._table, edits.values(), self._display)

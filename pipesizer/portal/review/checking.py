@@ -101,9 +101,14 @@ def _notes(rows: list[Row]) -> list[tuple[tuple[str, str], int]]:
     ).most_common(_MOST_NAMED)
 
 
-def _sign(request: Request, project: Project, view: dict[str, Any]) -> tuple[Signed, str]:
+def ticked_records(request: Request) -> dict[int, str]:
+    """By id, the hash that each was shown with."""
     ticks = filter(None, map(_TOKEN.fullmatch, request.POST.getlist("record")))
-    if not (shown := {int(tick[1]): tick[2] for tick in ticks}):
+    return {int(tick[1]): tick[2] for tick in ticks}
+
+
+def _sign(request: Request, project: Project, view: dict[str, Any]) -> tuple[Signed, str]:
+    if not (shown := ticked_records(request)):
         raise InputError.at("", "tick what you have read first")
     meaning, reason = request.POST.get("meaning", ""), request.POST.get("reason", "")
     actor, as_submitted = actor_of(request), bool(view["sent"])

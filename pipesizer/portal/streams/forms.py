@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from pipesizer.changes.streams import LABELS
+from pipesizer.changes.stream_edits import LABELS
 from pipesizer.jobs.models import Job
 from pipesizer.portal.imports.forms import MappingForm, UploadForm
 

@@ -13,8 +13,9 @@ from calcs.sizing.fields import LINE_FIELDS
 from calcs.sizing.inheritance import case_key
 from calcs.units.parse import QuantityError
 from pipesizer.accounts.actor import Actor
-from pipesizer.changes.spans import Span, one_change
-from pipesizer.changes.streams import KEPT_FIELDS, StreamEdit, edit_stream, save_streams
+from pipesizer.changes.spans import Span
+from pipesizer.changes.stream_edits import KEPT_FIELDS, StreamEdit, StreamWork, edit_stream
+from pipesizer.changes.streams import change_streams
 from pipesizer.changes.undo_streams import STREAM_ACTIONS
 from pipesizer.portal.grid.fields import field_cell, field_column
 from pipesizer.portal.grid.listed import ListedSheet
@@ -25,6 +26,7 @@ from pipesizer.portal.grid.sheet import (
     GridError,
     RowChange,
     Saved,
+    Version,
 )
 from pipesizer.portal.grid.spans import undo_token, undo_whole
 from pipesizer.portal.lines.sizing import size_at_once
@@ -114,9 +116,17 @@ class StreamSheet(ListedSheet):
         return cells
 
     def save(self, changes: Sequence[RowChange], reason: str) -> Saved:
-        with one_change(self._actor, self._project) as span:
-            saved = self.write(changes, reason)
-        return self._after(span, saved)
+        span, streams, _ = change_streams(
+            self._actor, self._project, lambda: self._work(changes), reason
+        )
+        self._stored = None
+        self.__dict__.pop("_users", None)
+        # Not read back, or a colleague's edit just after would pass for one that was seen.
+        versions: dict[str, Version | None] = {one.key: None for one in changes if one.remove}
+        versions |= {str(stream.pk): stream.version for stream in streams}
+        pairs = zip((one for one in changes if not one.remove), streams, strict=True)
+        keys = {one.key: str(stream.pk) for one, stream in pairs if one.version is None}
+        return self._after(span, Saved(versions, keys))
 
     def undo(self, token: Any) -> Saved:
         span = undo_whole(self._actor, self._project, Span(*token))
@@ -129,7 +139,9 @@ class StreamSheet(ListedSheet):
         size_at_once(self._actor, self._project, reached.values_list("subject_id", flat=True))
         return replace(saved, undo=undo_token(span))
 
-    def apply(self, changes: Sequence[RowChange], reason: str) -> dict[str, str]:
+    def _work(self, changes: Sequence[RowChange]) -> StreamWork:
+        self._stored = None
+        self.refuse_conflicts(changes)
         if not self.may_add and any(one.remove or one.version is None for one in changes):
             raise InputError.at("", "Add or remove streams under their normal case.")
         problems: list[CellProblem] = []
@@ -139,11 +151,7 @@ class StreamSheet(ListedSheet):
             raise GridError(problems)
         stored = self.items()
         gone = [stored[one.key] for one in changes if one.remove and one.key in stored]
-        delete = {stream.pk: stream.version for stream in gone}
-        ids = save_streams(self._actor, self._project, edits, reason, delete=delete)
-        self._stored = None
-        self.__dict__.pop("_users", None)
-        return {one.key: str(pk) for one, pk in zip(kept, ids, strict=True) if one.version is None}
+        return StreamWork(edits, {stream.pk: stream.version for stream in gone})
 
     def _edit(self, change: RowChange, problems: list[CellProblem]) -> StreamEdit:
         stream = Stream() if change.version is None else self.items()[change.key]
