@@ -22,6 +22,8 @@ from pipesizer.exchange.workbook import FORMULA_START
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]+', re.IGNORECASE)
 _QUOTED_ROW = re.compile(r'^"((?:[^"\r\n]|"")*+)"[;,\t]*+(?=\r|$)', re.MULTILINE)
+# Printable ASCII, less the marks that a guarded formula starts with.
+_NEEDS_NO_CLEANING = re.compile(r"[ -&(-<>-~]*")
 _SAMPLE = 100_000
 _LONGEST_ROW = 1_000_000
 
@@ -75,7 +77,7 @@ def _clean_cells(sample: str, separator: str) -> int:
 
 def _rows(text: str, separator: str) -> list[list[Cell]]:
     # Equal cells share one string, which is most of a list's memory.
-    cell = lru_cache(maxsize=50_000)(_cell)
+    cell, plain_cell = (lru_cache(maxsize=50_000)(read) for read in (_cell, str.strip))
     rows: list[list[Cell]] = []
     width = empty = 0
     quote = "'" if re.match(rf"'[^'\n]+'{re.escape(separator)} ?'", text) else '"'
@@ -91,8 +93,12 @@ def _rows(text: str, separator: str) -> list[list[Cell]]:
                 del row[MOST_COLUMNS:]
             width = max(width, len(row))
             check_extent(len(rows) + empty + 1, width)
-            rows += [[] for _ in range(empty)]
-            empty = 0
+            if empty:
+                rows += [[] for _ in range(empty)]
+                empty = 0
+            if _NEEDS_NO_CLEANING.fullmatch("".join(row)):
+                rows.append(list(map(plain_cell, row)))
+                continue
             for value in row:
                 if "\n" in value or "\r" in value:
                     _check_quotes(value, separator, width, len(rows) + 1)

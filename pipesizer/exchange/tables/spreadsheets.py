@@ -1,9 +1,12 @@
 """XLSX, ODS and XLS."""
 
 import io
+import shutil
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import islice, pairwise
 from typing import Any
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from pipesizer.exchange.tables.grid import (
     Cell,
@@ -31,7 +34,7 @@ def read_zipped(data: bytes) -> list[Grid]:
         for about in book.sheets_metadata:
             survey = surveys.get(about.name)
             if about.typ == SheetTypeEnum.WorkSheet and survey and survey.rows:
-                grid = _grid(book.get_sheet_by_name(about.name), survey)
+                grid = _grid(about.name, _sheet_in_slices(data, book, about.name, survey), survey)
                 grid.hidden = about.visible != SheetVisibleEnum.Visible
                 grids.append(grid)
     return grids
@@ -48,16 +51,60 @@ def _survey(data: bytes) -> dict[str, Survey]:
     raise refusal("is an archive, but no XLSX or ODS workbook; save the list as XLSX or CSV")
 
 
-def _grid(sheet: Any, survey: Survey) -> Grid:
+def _sheet_in_slices(data: bytes, book: Any, name: str, survey: Survey) -> Iterator[Any]:
+    """The loader takes 32 bytes for every cell, even an empty one, until the last has been read.
+
+    So a long sheet is loaded from copies of the workbook, each with some of its rows.
+    """
+    if len(survey.cuts) < 2:
+        yield book.get_sheet_by_name(name)
+        return
+    with ZipFile(io.BytesIO(data)) as whole, whole.open(survey.part) as xml:
+        others, opening = _without_part(whole, survey.part), xml.read(survey.cuts[0])
+        lengths = [end - start for start, end in pairwise(survey.cuts)]
+        for length in (*lengths, None):
+            copy = io.BytesIO(others)
+            with ZipFile(copy, "a") as archive, archive.open(survey.part, "w") as part:
+                part.write(opening)
+                part.write(xml.read(length))
+                part.write(survey.closing.encode() if length else b"")
+            copy.seek(0)
+            with book.from_filelike(copy) as some_rows:
+                copy.close()
+                yield some_rows.get_sheet_by_name(name)
+
+
+def _without_part(whole: ZipFile, left_out: str) -> bytes:
+    output = io.BytesIO()
+    with ZipFile(output, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        for name in dict.fromkeys(whole.namelist()):
+            if name != left_out:
+                with whole.open(name) as source, archive.open(name, "w") as target:
+                    shutil.copyfileobj(source, target)
+    return output.getvalue()
+
+
+def _grid(name: str, slices: Iterable[Any], survey: Survey) -> Grid:
     cell = lru_cache(maxsize=50_000, typed=True)(spreadsheet_cell)
+
+    def cells(row: list[Any]) -> list[Cell]:
+        return [one if type(one) is float or one == "" else cell(one) for one in row]
+
     rows: list[list[Cell]] = []
-    if sheet.start:
-        # The rows come from the sheet's first, but the cells from its first used column.
-        margin: list[Cell] = [""] * sheet.start[1]
-        rows = [
-            margin + list(map(cell, row)) if any(row) or 0 in row else []
-            for row in sheet.iter_rows()
-        ]
+    merges: list[Merge] = []
+    for sheet in slices:
+        merges += [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+        if sheet.start:
+            if sheet.start[0] < len(rows):
+                raise ValueError("the rows are out of order")
+            # The rows come from the sheet's first, but the cells from its first used column.
+            margin: list[Cell] = [""] * sheet.start[1]
+            rows += [
+                margin + cells(row) if any(row) or 0 in row else []
+                for row in islice(sheet.iter_rows(), len(rows), None)
+            ]
+        # Or it would be held while the next slice is loaded.
+        del sheet
     for (row, column), pattern in survey.formats.items():
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = _shown(rows[row][column], pattern)
@@ -65,9 +112,8 @@ def _grid(sheet: Any, survey: Survey) -> Grid:
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = text
-    merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
     return Grid(
-        clean_text(sheet.name),
+        clean_text(name),
         rows,
         merges or survey.merges,
         hidden_rows=survey.hidden_rows,

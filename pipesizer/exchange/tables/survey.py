@@ -29,11 +29,15 @@ NOT_CALCULATED = "#formula with no saved value"
 _CHUNK = 2**20
 _DEEPEST = 10_000
 _MOST_STYLES = 100_000
+_CELLS_A_SLICE = 1_200_000
 
 
 @dataclass
 class Survey:
-    """One sheet. `texts` replace cells; `formats` are patterns such as "{:04.0f}" for numbers."""
+    """One sheet. `texts` replace cells; `formats` are patterns such as "{:04.0f}" for numbers.
+
+    In XLSX, `cuts` are where in `part` each slice of its rows starts, and `closing` ends one.
+    """
 
     rows: int = 0
     columns: int = 0
@@ -42,6 +46,9 @@ class Survey:
     struck: set[tuple[int, int]] = field(default_factory=set)
     hidden_rows: set[int] = field(default_factory=set)
     merges: list[Merge] = field(default_factory=list)
+    part: str = ""
+    cuts: list[int] = field(default_factory=list)
+    closing: str = ""
 
 
 class _Surveyor:
@@ -61,7 +68,7 @@ class _Surveyor:
         def refuse_oddity(*_: object) -> None:
             raise refusal("is damaged: it holds XML that no spreadsheet program writes")
 
-        parser = expat.ParserCreate()
+        parser = self._parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.CharacterDataHandler = start, text
         parser.StartDoctypeDeclHandler = refuse_oddity
@@ -135,8 +142,10 @@ class XlsxSurveyor(_Surveyor):
         for name, part in sheets:
             self._begin_sheet(name)
             self._cell: Attributes = {}
-            self._element = ""
-            self._parse(part, self._start, self._text)
+            self._element, self._rows_cut = "", 0
+            self._sheet.part = self._parts.get(part.lower(), "")
+            # Text is a third of the work, and matters only from the first error or formula on.
+            self._parse(part, self._start, self._text if self._long_strings else None)
         return self.sheets
 
     def _glance(self, part: str) -> None:
@@ -213,30 +222,43 @@ class XlsxSurveyor(_Surveyor):
         self._parse("xl/sharedStrings.xml", start, text)
 
     def _start(self, name: str, attributes: Attributes) -> None:
-        self._element = name = _local(name)
-        if name == "c":
+        self._element = element = _local(name)
+        if element == "c":
             self._cell = attributes
+            if attributes.get("t") == "e":
+                self._parser.CharacterDataHandler = self._text
             if place := attributes.get("r"):
                 letters = place.rstrip("0123456789")
                 self._column, self._row = _column_number(letters), int(place[len(letters) :])
             else:
                 self._column += 1
-        elif name in ("v", "is"):
-            self._reach(self._row, self._column)
+        elif element in ("v", "is"):
+            if self._row > self._sheet.rows or self._column > self._sheet.columns:
+                self._reach(self._row, self._column)
             if self._styles and (style := self._styles.get(self._cell.get("s", ""))):
                 if style[0]:
                     self._sheet.struck.add(self._place)
                 if style[1]:
                     self._sheet.formats[self._place] = style[1]
-        elif name == "row":
+        elif element == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
             if attributes.get("hidden") in ("1", "true"):
                 self._hide_row()
-        elif name == "f" and self._cell.get("t") != "str":
+            self._cut(name.removesuffix("row"), is_numbered="r" in attributes)
+        elif element == "f" and self._cell.get("t") != "str":
             self._reach(self._row, self._column)
             self._sheet.texts[self._place] = NOT_CALCULATED
-        elif name == "extLst":
+            self._parser.CharacterDataHandler = self._text
+        elif element == "extLst":
             self._cell = {"t": "str"}
+
+    def _cut(self, prefix: str, is_numbered: bool) -> None:
+        """Starts a slice at this row, if it is the first or the last slice is full."""
+        sheet = self._sheet
+        is_full = (sheet.rows - self._rows_cut) * sheet.columns >= _CELLS_A_SLICE
+        if not sheet.cuts or (is_full and is_numbered):
+            sheet.cuts.append(self._parser.CurrentByteIndex)
+            sheet.closing, self._rows_cut = f"</{prefix}sheetData></{prefix}worksheet>", sheet.rows
 
     def _text(self, data: str) -> None:
         if self._element != "v" or data.isspace():

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from openpyxl.styles import Font
 
 from calcs.errors import InputError
-from pipesizer.exchange.tables.grid import cell_text
+from pipesizer.exchange.tables import survey
+from pipesizer.exchange.tables.grid import Merge, cell_text
 from pipesizer.exchange.tables.read import read_tables
 from tests.support.line_lists import as_csv, as_ods, as_xls, as_xlsx, read, saved, workbook
 
@@ -154,3 +155,30 @@ def test_a_damaged_file_is_read_or_refused(kind, changes):
         with suppress(InputError):
             found = read(data)
             assert found.rows or found.questions
+
+
+def long_workbook(monkeypatch):
+    """Its sheet is loaded about four rows at a time."""
+    monkeypatch.setattr(survey, "_CELLS_A_SLICE", 12)
+    rows = [[f"L-{n}", n + 0.5, "same"] if n % 7 else [] for n in range(30)]
+    rows[9:18] = [["", "", "late"]] * 9
+    book = workbook(Lines=rows, Other=[["a", 1]])
+    book["Lines"].merge_cells("A2:A3")
+    book["Lines"]["B27"], book["Lines"]["C28"] = "#DIV/0!", date(2020, 3, 4)
+    rows[2][0], rows[26][1], rows[27][2] = "", "#DIV/0!", "2020-03-04"
+    return rows, saved(book)
+
+
+def test_a_long_sheet_is_read_whole_in_slices(monkeypatch):
+    rows, data = long_workbook(monkeypatch)
+    assert len(survey.XlsxSurveyor(zipfile.ZipFile(io.BytesIO(data))).run()["Lines"].cuts) > 4
+    lines, other = read_tables(data)
+    assert (lines.rows, other.rows) == (rows, [["a", 1]])
+    assert lines.merges == [Merge(1, 0, 2, 0)]
+
+
+def test_a_long_sheet_whose_rows_are_out_of_order_is_refused(monkeypatch):
+    _, data = long_workbook(monkeypatch)
+    data = repacked(data, "xl/worksheets/sheet1.xml", lambda xml: xml.replace(b"A26", b"A8"))
+    with pytest.raises(InputError, match="is damaged"):
+        read_tables(data)
