@@ -15,10 +15,13 @@ Stored = dict[str, str]
 
 def line_edit(row: Row, line_id: int | None, stored: Stored, stored_custom: Stored) -> LineEdit:
     given = {name: text for name, text in row.fallbacks.items() if name not in stored} | row.fields
+    given |= {name: "" for name in stored if name in row.cleared and name not in given}
+    typed = row.typed or {}
     fields = {
         name: text
         for name, text in given.items()
-        if not _is_same(name, stored.get(name, ""), text, (row.typed or {}).get(name))
+        if text != (old := stored.get(name, ""))
+        and not (old and _is_same(name, old, text, typed.get(name)))
     }
     # PAINT CODE is the stored Paint Code.
     respelt = {

@@ -215,6 +215,7 @@ def _match(project: Project, found: LineList, context: Context) -> Plan:
         missing = {}
         for row, pk in zip(found.rows, line_ids, strict=True):
             row.fields, row.custom = only_filled(row.fields), only_filled(row.custom)
+            row.cleared = frozenset()
             if pk:
                 # The line may have been resized, and so renumbered, since the sheet was made.
                 row.fields["tag"] = stored[pk][0]
@@ -270,9 +271,9 @@ def _keep_stream_custom(row: Row, fields: Stored, custom: Stored) -> None:
     # An export has a column for each of the two.
     if column is None or column.custom_name in row.custom:
         return
-    is_new = "stream" in row.fields and "stream" not in fields
+    is_new = ("stream" in row.fields or "stream" in row.cleared) and "stream" not in fields
     if is_new and column.source == "header" and column.custom_name in custom:
-        row.custom[column.custom_name] = row.fields.pop("stream")
+        row.custom[column.custom_name] = row.fields.pop("stream", "")
 
 
 def _record_change(plan: Plan, row: Row, edit: LineEdit, fields: Stored, custom: Stored) -> None:
@@ -311,6 +312,9 @@ def _record_stored_problems(project: Project, plan: Plan) -> None:
         stored = {tag: (fields, failure) for tag, fields, failure in values}
         for row in rows:
             fields, failure = stored.get(row.tag, ({}, None))
+            if not (failure or row.notes):
+                plan.outlook.add_ready(row, fields)
+                continue
             summary = word_summary(failure or summary_findings([]), display, row.notes.values())
             plan.outlook.add(row, fields, summary)
             if summary["messages"]:

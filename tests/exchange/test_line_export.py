@@ -14,7 +14,7 @@ from pipesizer.changes.projects import remember_import_mapping, set_basis
 from pipesizer.cli import main
 from pipesizer.exchange.line_export import blank_template, export_lines
 from tests.support.line_lists import read, saved
-from tests.support.project import LINE_LISTS, add_line, run_job, sized_line
+from tests.support.project import LINE_LISTS, WATER, add_line, run_job, sized_line
 
 AWKWARD = [
     {"tag": "=1+1", "flow": "0.05", "pressure": "3 bar", "rise": "-2 ft", "remarks": "'@x\r\ny"},
@@ -161,3 +161,11 @@ def test_the_command_keeps_the_positions_of_release_1_0(tmp_path, kind):
 def test_the_template_keeps_the_positions_of_release_1_0():
     headings = INPUTS_OF_1_0.split(",")
     assert table_in(blank_template(Display("SI")), "xlsx")[0][: len(headings)] == headings
+
+
+def test_a_column_that_is_emptied_in_an_export_clears_its_field(actors, project):
+    line = add_line(actors["engineer"], project, remarks="Old")
+    data = export_lines(project, project.lines.all(), "csv").replace(b",Old,", b",,")
+    run_job(actors["engineer"], project, "line-import", {}, ("export", data))
+    line.refresh_from_db()
+    assert line.fields == WATER

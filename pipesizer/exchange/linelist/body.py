@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.units.placeholders import placeholder
@@ -44,11 +45,18 @@ def cell_at(row: list[Cell], column: int) -> Cell:
     return row[column] if column < len(row) else ""
 
 
+def filled_columns(grid: Grid, block: Block) -> Iterator[tuple[int, tuple[Cell, ...]]]:
+    """The index and the lines' cells of each column that has any."""
+    columns = zip_longest(*(grid.rows[at] for at in block.lines), fillvalue="")
+    return ((at, cells) for at, cells in enumerate(columns) if any(cells) or 0 in cells)
+
+
 def tag_of(row: list[Cell], layout: Layout) -> str:
-    parts = (cell_text(cell_at(row, column.index)) for column in layout.tag_columns)
-    if len(layout.tag_columns) > 1:
-        parts = (part for part in parts if part.strip("-–"))
-    tag = layout.tag_separator.join(parts)
+    if len(layout.tag_columns) == 1:
+        tag = cell_text(cell_at(row, layout.tag_columns[0].index))
+    else:
+        parts = (cell_text(cell_at(row, column.index)) for column in layout.tag_columns)
+        tag = layout.tag_separator.join(part for part in parts if part.strip("-–"))
     return tag if layout.is_export else " ".join(tag.split())
 
 
@@ -71,7 +79,7 @@ def split_blocks(
     header, block = first, block_under(first, {})
     repeated = {_texts(row) for row in grid.rows[first.top : first.bottom + 1]}
     for at, row in enumerate(grid.rows):
-        if at <= header.bottom or not filled(row):
+        if at <= header.bottom or not (any(row) or 0 in row):
             continue
         layout = block.layout
         if layout.is_export or any(is_number(cell_at(row, c.index)) for c in block.quantities):
@@ -173,7 +181,9 @@ def _is_summary(tag: str, cells: list[Cell], numbers: int) -> bool:
 
 def _counts_columns(cells: list[Cell]) -> bool:
     """Some forms number their columns 1, 2, 3 in a row under the header."""
-    return len(cells) > 4 and all(
+    if len(cells) <= 4 or cell_text(cells[0]).strip("()") != "1":
+        return False
+    return all(
         cell_text(cell).strip("()") == str(count) for count, cell in enumerate(cells, start=1)
     )
 

@@ -35,6 +35,19 @@ _BOUNDS |= {"available_pressure_drop": _AT_MOST}
 _BOUNDS |= dict.fromkeys(("min_velocity", "outlet_pressure"), _AT_LEAST)
 # In these, a plain number needs only its unit. A slope may be a ratio.
 _QUANTITIES = {name for name, one in LINE_FIELDS.items() if one.measure} - {"slope"}
+_WORDS = {"service", "from", "to", "pid", "area", "remarks"}
+
+
+def plain_text(cell: Cell, name: str, unit: str) -> str | None:
+    """What is stored for a cell that needs no more than its unit, as most do; else None."""
+    if name in _WORDS:
+        return cell_text(cell)
+    if unit and name in _QUANTITIES:
+        if isinstance(cell, float):
+            return f"{cell:.15g} {unit}"
+        if type(cell) is str and is_plain_number(cell):
+            return f"{cell} {unit}"
+    return None
 
 
 class CellReader:
@@ -61,8 +74,8 @@ class CellReader:
 
     def _read_cell(self, cell: Cell, column: Column, unit: str) -> Value:
         name = column.use
-        if unit and name in _QUANTITIES and type(cell) is str and is_plain_number(cell):
-            return Value(f"{cell} {unit}")
+        if (text := plain_text(cell, name, unit)) is not None:
+            return Value(text)
         is_figure = LINE_FIELDS[name].measure or LINE_FIELDS[name].is_number
         if (
             is_figure

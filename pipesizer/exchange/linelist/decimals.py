@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import filterfalse
 from typing import NamedTuple
 
 from pipesizer.exchange.tables.grid import Cell, ShownNumber
@@ -17,6 +18,7 @@ _NUMBER = re.compile(
 _LONGEST = 100
 # The commonest cell: a point that cannot be a thousands mark, as three digits do not follow it.
 _PLAIN = re.compile(r"[0-9]{1,20}\.(?:[0-9]{1,2}|[0-9]{4,20})")
+_PLAIN_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _FORMS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[ '’,]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[ '’.]\d{3})+)(?:,\d*)?"),
@@ -48,6 +50,8 @@ def is_plain_number(text: str) -> bool:
 def split_cell(text: str) -> Number | None:
     if is_plain_number(text):
         return Number("", {".": text}, "")
+    if _PLAIN_OR_THOUSANDS.fullmatch(text):
+        return Number("", {".": text, ",": text.replace(".", "")}, "")
     found = _NUMBER.fullmatch(" ".join(text.split())) if len(text) <= _LONGEST else None
     if not found:
         return None
@@ -63,8 +67,6 @@ def split_cell(text: str) -> Number | None:
 
 
 def _mark_proved(cell: str) -> str:
-    if is_plain_number(cell):
-        return "."
     number = split_cell(cell) if "." in cell or "," in cell else None
     # A date or a list of values proves nothing.
     return number.mark if number and not re.match(r"[-/\d]", number.rest) else ""
@@ -81,7 +83,10 @@ class DecimalMarks:
 
     def count(self, column: int, cells: Iterable[Cell]) -> None:
         votes = self._columns.setdefault(column, Counter())
-        marks = Counter(_mark_proved(cell) for cell in cells if type(cell) is str)
+        texts = [cell for cell in cells if type(cell) is str]
+        others = list(filterfalse(_PLAIN.fullmatch, texts))
+        marks = Counter(map(_mark_proved, others))
+        marks["."] += len(texts) - len(others)
         del marks[""]
         votes += marks
         self._sheet += marks

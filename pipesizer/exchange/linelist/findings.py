@@ -96,8 +96,12 @@ class Column:
     def is_unused(self) -> bool:
         return self.use in (CUSTOM, IGNORE) and not (self.in_tag or self.is_read)
 
-    def __str__(self) -> str:
+    @cached_property
+    def name(self) -> str:
         return f"column {self.letter} '{self.header}'"
+
+    def __str__(self) -> str:
+        return self.name
 
     def as_json(self) -> dict[str, Any]:
         keys = ("letter", "header", "unit", "source", "in_tag", "case", "samples")
@@ -111,6 +115,7 @@ class Row:
     `faults` stop it being used at all, and `doubts` until a question is answered. `fallbacks` fill
     only fields that have no value.
     `typed` is set in an exported list: its cells as they stand, where reading changed them.
+    `cleared` are the fields whose whole column in it is empty. They are many, so not in `fields`.
     """
 
     number: int
@@ -123,6 +128,7 @@ class Row:
     doubts: tuple[Problem, ...] = ()
     fallbacks: dict[str, str] = field(default_factory=dict)
     typed: dict[str, str] | None = None
+    cleared: frozenset[str] = frozenset()
     # Where a field's value is, if not in this row.
     elsewhere: dict[str, str] = field(default_factory=dict)
     # The header of a Case column, and this row's cell in it.
@@ -158,7 +164,7 @@ class Row:
         self.faults += (sentence(f"{self.where} {cause}"),)
 
     def place(self, name: str) -> str:
-        column = f", {self.columns[name]}" if name in self.columns else ""
+        column = f", {self.columns[name].name}" if name in self.columns else ""
         return f"{LINE_FIELDS[name].label} ({self.elsewhere.get(name) or self.where + column})"
 
     def places(self) -> dict[str, str]:

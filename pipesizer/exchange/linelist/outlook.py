@@ -29,7 +29,7 @@ def cause_of(finding: Mapping[str, Any], tag: str) -> tuple[Any, ...]:
 
 
 class Outlook:
-    """Show it each line with `add`."""
+    """Show it each line with `add` or `add_ready`."""
 
     def __init__(self, context: Context) -> None:
         self.names = UnknownNames(context)
@@ -37,6 +37,11 @@ class Outlook:
         self._lacking: Counter[str] = Counter()
         self._checks: Counter[str] = Counter()
         self._causes: dict[tuple[Any, ...], dict[str, Any]] = {}
+
+    def add_ready(self, row: Row, fields: Mapping[str, str]) -> None:
+        """A line with no findings, as most are."""
+        self.ready += 1
+        self.names.add(fields, row.custom, ())
 
     def add(self, row: Row, fields: Mapping[str, str], summary: Mapping[str, Any]) -> None:
         """`summary` is in words. With no `status`, it is that of a line that is ready to size."""

@@ -6,7 +6,7 @@ from itertools import islice
 from calcs.catalogue.lookup import name_key
 from calcs.errors import InputError
 from calcs.model import unknown_name
-from pipesizer.exchange.linelist.body import Block, cell_at, fill_merged_cells, split_blocks
+from pipesizer.exchange.linelist.body import Block, fill_merged_cells, filled_columns, split_blocks
 from pipesizer.exchange.linelist.case_rows import join_case_rows
 from pipesizer.exchange.linelist.cells import CellReader
 from pipesizer.exchange.linelist.columns import Layout, find_column, lay_out
@@ -247,8 +247,10 @@ def _decimal_marks(
 ) -> DecimalMarks:
     marks = DecimalMarks(grid.separator, given.decimal_mark, remembered.decimal_mark)
     for block in blocks:
-        for column in block.quantities:
-            marks.count(column.index, (cell_at(grid.rows[at], column.index) for at in block.lines))
+        quantities = {column.index for column in block.quantities}
+        for index, cells in filled_columns(grid, block):
+            if index in quantities:
+                marks.count(index, cells)
     return marks
 
 

@@ -6,10 +6,10 @@ from collections import Counter
 from calcs.fluid.mixture_input import TypedPhases
 from calcs.sizing.fields import LINE_FIELDS
 from calcs.units.placeholders import placeholder
-from pipesizer.exchange.linelist.body import Block, cell_at, tag_of
+from pipesizer.exchange.linelist.body import Block, cell_at, filled_columns, tag_of
 from pipesizer.exchange.linelist.case_headings import is_case_column, is_normal
 from pipesizer.exchange.linelist.case_rows import set_cases
-from pipesizer.exchange.linelist.cells import CellReader
+from pipesizer.exchange.linelist.cells import CellReader, plain_text
 from pipesizer.exchange.linelist.deleted import DeletedRows, leave_out
 from pipesizer.exchange.linelist.doubts import (
     CAN_WAIT,
@@ -68,6 +68,8 @@ class BlockReader:
         self._sheet = grid.name if len(found.sheets) > 1 else ""
         self._first = {name: columns[0] for name, columns in self._layout.by_field.items()}
         self._places = dict(self._first)
+        # Those that are read in each row.
+        self._by_field = dict(self._layout.by_field)
         if self._layout.tag_columns:
             self._places["tag"] = self._layout.tag_columns[0]
         self._custom = [c for c in self._layout.columns if c.use == CUSTOM and not c.in_tag]
@@ -93,6 +95,7 @@ class BlockReader:
 
     def read(self) -> list[Row]:
         self._look_at_columns()
+        cleared = frozenset(self._layout.by_field.keys() - self._by_field.keys())
         rows: list[Row] = []
         above: list[Cell] = []
         # The numbers that the later cases of a deleted line may have.
@@ -101,7 +104,7 @@ class BlockReader:
             cells = self._grid.rows[at]
             row, tag = Row(at + 1, self._sheet, self._places), tag_of(cells, self._layout)
             mark = self._deleted.mark(row, tag, cells)
-            if is_normal(self._case_of(cells)):
+            if not self._case_column or is_normal(self._case_of(cells)):
                 deleted_above = (tag, "") if mark else ()
             elif tag in deleted_above:
                 mark = mark or "it is a case of the row above"
@@ -112,7 +115,7 @@ class BlockReader:
                 above = self._without_dittos(row, cells, above)
                 continue
             if self._layout.is_export:
-                row.typed = {}
+                row.typed, row.cleared = {}, cleared
             elif not _DITTO.isdisjoint(cells):
                 cells = self._without_dittos(row, cells, above)
             self._read_row(row, cells)
@@ -149,15 +152,20 @@ class BlockReader:
         return [cell_at(self._grid.rows[at], column.index) for at in self._block.lines]
 
     def _look_at_columns(self) -> None:
+        filled = {index for index, _ in filled_columns(self._grid, self._block)}
         for column in self._layout.columns:
-            for at in self._block.lines:
+            for at in self._block.lines if column.index in filled else ():
                 text = cell_text(cell_at(self._grid.rows[at], column.index))[:40]
                 if text and text not in column.samples:
                     column.samples.append(text)
                 if len(column.samples) == _SAMPLES or (column.samples and at > 1000):
                     break
         self._custom = [c for c in self._custom if c.samples or c.has_heading]
-        if not self._layout.is_export:
+        if self._layout.is_export:
+            for name, (column, *others) in self._layout.by_field.items():
+                if not (others or column.index in filled or self._reader.is_renamed(name)):
+                    del self._by_field[name]
+        else:
             self._reader.tell_of_readings()
         size = self._first.get("current_size")
         if size and not size.unit and not self._layout.is_export:
@@ -178,11 +186,19 @@ class BlockReader:
         row.fields["tag"] = tag_of(cells, layout)
         row.custom = {c.custom_name: cell_text(cell_at(cells, c.index)) for c in self._custom}
         several = {}
-        for name, columns in layout.by_field.items():
+        for name, columns in self._by_field.items():
             if name == "fittings" and any(column.unit for column in columns):
                 join_fittings(row, [(one, self._read(cells, one)) for one in columns], self._found)
             elif len(columns) == 1 and not (name == "flow" and columns[0].phase == "liquid"):
-                self._take(row, cells, columns[0], self._read(cells, columns[0]))
+                column = columns[0]
+                cell = cell_at(cells, column.index)
+                text = plain_text(cell, name, column.unit) if column.unit_column is None else None
+                if text is None:
+                    self._take(row, cells, column, self._read(cells, column))
+                else:
+                    row.fields[name] = text
+                    if row.typed is not None and text != cell:
+                        self._keep_typed(row, name, cell)
             else:
                 several[name] = [(column, self._read(cells, column)) for column in columns]
         if "flow" in several and not layout.is_export:
@@ -291,9 +307,13 @@ class BlockReader:
         if value.note:
             row.note(name, value.note)
         if row.typed is not None:
-            typed = cell_text(cell_at(cells, column.index))
-            if typed != value.text and not self._reader.is_renamed(name):
-                row.typed[name] = typed
+            self._keep_typed(row, name, cell_at(cells, column.index))
+
+    def _keep_typed(self, row: Row, name: str, cell: Cell) -> None:
+        assert row.typed is not None
+        typed = cell_text(cell)
+        if typed != row.fields[name] and not self._reader.is_renamed(name):
+            row.typed[name] = typed
 
     def _check_row(self, row: Row, cells: list[Cell]) -> None:
         fault = self._row_fault(row, cells)

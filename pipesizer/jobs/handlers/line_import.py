@@ -33,8 +33,8 @@ class _LineImport(FileImport):
     def prepare(self) -> None:
         # Or a short file would be matched against half of a long one.
         finish_change(self.run.project)
-        # Now, since a short file is resolved under the lock.
-        if any(
+        # Now, if the file is to be resolved under the lock. Parts load it only if they need it.
+        if not self.commits_in_parts() and any(
             row.fields.get("fluid") or not row.fields.get("density") for row in self._found.rows
         ):
             load_coolprop()

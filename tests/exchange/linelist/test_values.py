@@ -316,6 +316,7 @@ def test_the_quick_way_for_plain_numbers_changes_no_reading(monkeypatch, mark):
         return lines, found.questions, found.notices
 
     quick = reading()
-    monkeypatch.setattr(decimals, "_PLAIN", re.compile("(?!)"))
+    for pattern in ("_PLAIN", "_PLAIN_OR_THOUSANDS"):
+        monkeypatch.setattr(decimals, pattern, re.compile("(?!)"))
     assert quick == reading()
     assert quick[0][2][0]["length"] == "1.25 m"
