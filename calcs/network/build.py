@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from calcs.hydraulics.fittings import FittingSums
+from calcs.hydraulics.throttling import USUAL_EXPONENT
 from calcs.hydraulics.valves import AREA_PER_KV, NO_REDUCERS, critical_ratio_factor, reducers
 from calcs.network.arrays import (
     ACTIVE,
@@ -33,7 +34,6 @@ from calcs.network.solver.pipes import EPANET_GRAVITY
 from calcs.units.table import FOOT, GRAVITY, HORSEPOWER
 
 LEAK_DISCHARGE_COEFFICIENT = 0.6
-USUAL_HEAT_CAPACITY_RATIO = 1.4
 # A link with no bore is given the one at which it has this K.
 _NOMINAL_K = 100.0
 _STATUS_CODES = {status: code for code, status in enumerate(STATUSES)}
@@ -62,7 +62,7 @@ class _Heads:
                 isotherm.pressures_pa,
                 isotherm.densities_kg_m3,
                 fluid.density_kg_m3,
-                fluid.heat_capacity_ratio or USUAL_HEAT_CAPACITY_RATIO,
+                fluid.heat_capacity_ratio or USUAL_EXPONENT,
                 height,
                 outside_pressure(atmosphere, resolved.outside_temperature_k, height),
             )

@@ -11,6 +11,7 @@ from calcs.hydraulics.fittings import MOST_FITTINGS, FittingInput
 from calcs.hydraulics.orifices import LARGEST_BETA, SMALLEST_BETA, Taps
 from calcs.hydraulics.valves import (
     GLOBE_FL,
+    GLOBE_XT,
     USUAL_RANGEABILITY,
     WATER_CRITICAL_PRESSURE,
     Characteristic,
@@ -31,8 +32,6 @@ from calcs.units.fields import (
 from calcs.units.parse import Quantity
 
 MOST_POINTS = 500
-# Typical of a globe valve.
-USUAL_XT = 0.72
 
 
 def _visible(given: object) -> object:
@@ -259,7 +258,7 @@ class ControlValveLink(_Link):
         USUAL_RANGEABILITY, gt=1, le=1e4, description="Of an equal-percentage valve"
     )
     fl: float = Field(GLOBE_FL, ge=0.1, le=1, title="FL", description="For choking in a liquid")
-    xt: float = Field(USUAL_XT, ge=0.05, le=1, title="xT", description="For choking in a gas")
+    xt: float = Field(GLOBE_XT, ge=0.05, le=1, title="xT", description="For choking in a gas")
     critical_pressure: Annotated[float, Measured("absolute_pressure", "positive")] = Field(
         WATER_CRITICAL_PRESSURE, description="Of the liquid, for choking. Water's if left out."
     )

@@ -77,9 +77,18 @@ def test_a_valve_behind_a_long_pipe_passes_what_its_kv_was_sized_for(outlet):
     result = replayed(network(nodes, links, fluid=GAS))
     normal_flow = result["links"]["V"]["mass_flow_kg_s"] / 0.018 * 0.022414
     inlet = result["nodes"]["A"]["pressure_pa"] + 101_325
-    kv = fluids.size_control_valve_g(300, 18, 1.1e-5, 1.3, 1, inlet, outlet, normal_flow, xT=0.72)
+    kv = fluids.size_control_valve_g(300, 18, 1.1e-5, 1.3, 1, inlet, outlet, normal_flow, xT=0.7)
     assert kv == pytest.approx(60, rel=3e-3)
     assert flags(result) == ({"V": ["choked-link"]} if outlet < 2e5 else {})
+
+
+def test_a_valve_with_no_xt_or_ratio_chokes_at_the_same_flow_as_in_a_line():
+    gas = {key: value for key, value in GAS.items() if key != "heat_capacity_ratio"}
+    nodes = [node("In", pressure=10e5), node("Out", pressure=1.1e5)]
+    result = replayed(network(nodes, [link("control-valve", "V", "In", "Out", kv=60)], fluid=gas))
+    # IEC 60534-2-1 in kg/h and kPa, with the xT of 0.7 and the γ of 1.3 that a line takes.
+    most = 3.16 * 60 * 2 / 3 * math.sqrt(0.7 * 1.3 / 1.4 * 1000 * 10e5 / PER_DENSITY)
+    assert result["links"]["V"]["mass_flow_kg_s"] * 3600 == pytest.approx(most, rel=2e-3)
 
 
 def test_equipment_behind_a_regulator_loses_its_rated_drop():
