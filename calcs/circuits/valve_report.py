@@ -12,6 +12,7 @@ from calcs.methods.working import outcome
 from calcs.report.blocks import Chart, Column, Fact, Series, Step, Steps, Table
 from calcs.report.figures import axis, figure, shown
 from calcs.units.display import Display, significant
+from calcs.units.table import HOUR
 
 _FACTORS = {
     "fl": "Recovery factor, FL",
@@ -77,7 +78,8 @@ def cases_table(trim: Trim, states: Mapping[str, ValveState], display: Display) 
         if trim.rated_kv:
             row.append("over 100" if state.opening is None else f"{100 * state.opening:.0f}")
         rows.append([name, *row, condition(state)])
-    return Table([*columns, Column("Condition", numeric=False)], rows)
+    short = [at for at, one in enumerate(states.values()) if trim.rated_kv and one.opening is None]
+    return Table([*columns, Column("Condition", numeric=False)], rows, failed=short)
 
 
 def _basis_kv(trim: Trim, state: ValveState) -> float:
@@ -157,14 +159,21 @@ def valve_steps(trim: Trim, fluid: ResolvedFluid, state: ValveState, display: Di
                 f"{figure(1 / KV_PER_CV)} × {figure(state.kv)}",
                 figure(state.cv),
             ),
-            Step(
-                "Valve Reynolds number",
-                "0.0707·Fd·Q/(ν·√(Kv·FL))·(1 + FL²·Kv²/(0.0016·D⁴))^¼, Q in m³/h and D in mm",
-                "",
-                figure(state.reynolds),
-            ),
+            _reynolds_step(trim, fluid, state),
         ]
     )
+
+
+def _reynolds_step(trim: Trim, fluid: ResolvedFluid, state: ValveState) -> Step:
+    kv, fl, flow = figure(state.kv), figure(trim.fl), figure(state.flow_m3_s * HOUR)
+    viscosity = figure(fluid.viscosity_pa_s / fluid.density_kg_m3)
+    equation, units = "0.0707·Fd·Q/(ν·√(Kv·FL))", "Q in m³/h"
+    values = f"0.0707 × {figure(trim.fd)} × {flow} / ({viscosity} × √({kv} × {fl}))"
+    if pipe := trim.inlet_diameter_m:
+        equation += "·(1 + FL²·Kv²/(0.0016·D⁴))^¼"
+        units += " and D in mm"
+        values += f" × (1 + {fl}² × {kv}² / (0.0016 × {figure(pipe * 1e3)}^4))^0.25"
+    return Step("Valve Reynolds number", f"{equation}, {units}", values, figure(state.reynolds))
 
 
 def _liquid_steps(

@@ -14,7 +14,7 @@ from calcs.hydraulics.flow import Cases, FlowModel, Mask, Pressures
 from calcs.hydraulics.friction import Array
 from calcs.hydraulics.isothermal import GasDrop, change_of_bore, drop_from_inlet
 from calcs.hydraulics.throttling import Throttling, gas_valve, plain_k, total_drop
-from calcs.hydraulics.working import resistance_steps
+from calcs.hydraulics.working import isothermal_balance, per_density_step, resistance_steps
 from calcs.report.blocks import Step
 from calcs.report.figures import figure
 from calcs.units.display import significant
@@ -144,29 +144,25 @@ class GasFlow(FlowModel):
         return mach_findings(pressures.mach)
 
     def steps(self, fittings: Sequence[ResolvedFitting]) -> list[Step]:
-        cases = self.cases
-        inlet, density, flow = cases.pressure.item(), cases.density.item(), cases.flow.item()
-        p1, rho, flux = figure(inlet), figure(density), figure(self.mass_flux.item())
-        level, resistance = figure(self._level.pressure_drop.item()), figure(self.resistance.item())
-        velocity = figure(self.velocity.item())
+        cases, flux, rise = self.cases, self.mass_flux.item(), self.pipe.rise.item()
+        inlet, density = cases.pressure.item(), cases.density.item()
+        state = inlet, inlet / density, flux, figure(self.resistance.item())
+
+        def drop_step(label: str, symbol: str, rise: float, drop: Array) -> Step:
+            equation, values = isothermal_balance(*state, rise)
+            result = f"{significant(drop.item(), 5)} Pa"
+            return Step(label, f"{equation}, {symbol} = p1 − p2", values, result)
+
+        values = f"{figure(density)} × {figure(self.velocity.item())}"
         steps = [
             *resistance_steps(self, fittings),
-            Step("Mass flux", "G = ρ·V", f"{rho} × {velocity}", f"{flux} kg/(m²·s)"),
-            Step(
-                "Friction loss, isothermal",
-                "p1² − p2² = G²·(p1/ρ)·(N + 2·ln(p1/p2)), Δpf = p1 − p2",
-                f"{p1}² − p2² = {flux}² × {p1} / {rho} × ({resistance} + 2·ln({p1}/p2))",
-                f"{level} Pa",
-            ),
-            *self._rise_steps(),
+            Step("Mass flux", "G = ρ·V", values, f"{figure(flux)} kg/(m²·s)"),
+            per_density_step(inlet, density),
+            drop_step("Friction loss, isothermal", "Δpf", 0.0, self._level.pressure_drop),
         ]
-        values = f"{p1} × {figure(flow)} × ln({p1} / ({p1} − {level}))"
+        if rise:
+            steps.append(drop_step("Pressure drop", "Δp", rise, self.pressure_drop))
+        p1, level = figure(inlet), figure(self._level.pressure_drop.item())
+        values = f"{p1} × {figure(cases.flow.item())} × ln({p1} / ({p1} − {level}))"
         power = f"{figure(self.power.item())} W"
-        return [*steps, Step("Isothermal power", "P = p1·Q·ln(p1/p2)", values, power)]
-
-    def _rise_steps(self) -> list[Step]:
-        if not (rise := self.pipe.rise.item()):
-            return []
-        equation = "The same, adding (p1² + p2²)·tanh(g·rise·ρ/p1) on the right"
-        drop = f"{significant(self.pressure_drop.item(), 5)} Pa"
-        return [Step("Pressure drop", equation, f"rise = {significant(rise, 5)}", drop)]
+        return [*steps, Step("Isothermal power", "P = p1·Q·ln(p1/(p1 − Δpf))", values, power)]

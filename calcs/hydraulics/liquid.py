@@ -125,12 +125,15 @@ class LiquidFlow(FlowModel):
     def steps(self, fittings: Sequence[ResolvedFitting]) -> list[Step]:
         rho, rise = figure(self.density.item()), self.pipe.rise.item()
         heads = f"{rho} × {figure(self.velocity.item())}² / 2"
-        values = f"{figure(self.pipe_k.item())} × {heads}"
+        f, length = figure(self.friction_factor.item()), figure(self.pipe.length.item())
+        bore = figure(np.asarray(self.section.hydraulic_diameter).item())
+        values = f"{f} × {length} / {bore} × {heads}"
         parts = [("Pipe loss", "(f·L/D)·ρ·V²/2", values, self.pipe_loss.item())]
         if fittings:
             values = f"{figure(self.fittings_k.item())} × {heads}"
             parts.append(("Fittings loss", "ΣK·ρ·V²/2", values, self.fittings_loss.item()))
-        loss = sum(part[3] for part in parts)
+        loss = " + ".join(figure(part[3]) for part in parts)
+        loss = f"({loss})" if fittings else loss
         if rise:
             values = f"{rho} × {GRAVITY} × {figure(rise)}"
             parts.append(("Elevation", "ρ·g·rise", values, self.elevation.item()))
@@ -138,7 +141,7 @@ class LiquidFlow(FlowModel):
             equation, drop = "Δp = pipe + fittings + elevation", self.pressure_drop.item()
             values = " + ".join(figure(part[3]) for part in parts)
             parts.append(("Pressure drop", equation, values, drop))
-        values = f"{figure(self.cases.flow.item())} × {figure(loss)}"
+        values = f"{figure(self.cases.flow.item())} × {loss}"
         power = f"{figure(self.power.item())} W"
         return [
             *resistance_steps(self, fittings, self.friction_steps()),

@@ -330,6 +330,12 @@ class BinghamFlow(NonNewtonianFlow):
             )
         )
         numbers, m = f"Re = {re}, He = {he}", figure(1.7 + 40000 / _plain(self._moving_reynolds))
+        constant = _plain(self.section.laminar_constant)
+        shape = "1" if constant == 64 else f"{figure(constant)}/64"
+        # As Darby writes it, the sum overflows a calculator in slow flow.
+        least, most = map(
+            figure, sorted(map(_plain, (self._laminar_factor, self._turbulent_factor)))
+        )
         return [
             Step(
                 "Reynolds number",
@@ -340,7 +346,7 @@ class BinghamFlow(NonNewtonianFlow):
             Step("Hedström number", "He = ρ·D²·τy / μp²", f"{rho} × {d}² × {stress} / {mu}²", he),
             Step(
                 "Laminar factor",
-                "Buckingham-Reiner: fL = (64/Re)·[1 + He/(6·Re) − 64·He⁴/(3·fL³·Re⁷)]",
+                f"Buckingham-Reiner: fL = (64/Re)·[{shape} + He/(6·Re) − 64·He⁴/(3·fL³·Re⁷)]",
                 numbers,
                 laminar,
             ),
@@ -353,7 +359,7 @@ class BinghamFlow(NonNewtonianFlow):
             Step(
                 "Both together",
                 "(fL^m + fT^m)^(1/m), m = 1.7 + 40000/Re",
-                f"({laminar}^{m} + {turbulent}^{m})^(1/{m})",
+                f"{most} × (1 + ({least} / {most})^{m})^(1/{m})",
                 darby,
             ),
             Step(

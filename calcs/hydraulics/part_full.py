@@ -21,8 +21,9 @@ from calcs.hydraulics.friction import Array
 from calcs.hydraulics.liquid import LiquidFlow
 from calcs.hydraulics.non_newtonian import BinghamFlow, PowerLawFlow
 from calcs.hydraulics.slurry import Others, SlurryFlow
+from calcs.hydraulics.working import gradient_step
 from calcs.report.blocks import Axis, Block, Chart, Fact, Facts, Series, Step
-from calcs.report.figures import axis, figure, shown
+from calcs.report.figures import axis, figure, figures_to_subtract, shown
 from calcs.units.display import Display, significant
 from calcs.units.parse import tidy
 from calcs.units.table import GRAVITY
@@ -206,16 +207,8 @@ class PartFullFlow(FlowModel):
         area, diameter = (figure(np.asarray(one).item()) for one in wetted.section[:2])
         d, y = figure(self._bore.item()), figure(depth)
         angle = figure(2 * math.acos(1 - 2 * depth))
-        q, v, f, rho, slope = (
-            figure(one.item())
-            for one in (
-                self.cases.flow,
-                self.velocity,
-                self.friction_factor,
-                self.density,
-                self.cases.more["slope"],
-            )
-        )
+        parts = self.cases.flow, self.velocity, self.density, self.cases.more["slope"], self._drive
+        q, v, rho, slope, drive = (figure(one.item()) for one in parts)
         how = "the pipe runs full" if depth == 1 else "y/D at which friction equals the fall"
         return [
             Step("Depth ratio", how, "", y),
@@ -234,19 +227,21 @@ class PartFullFlow(FlowModel):
             ),
             Step("Velocity", "V = Q / A", f"{q} / {area}", f"{v} m/s"),
             *wetted.friction_steps(),
-            Step(
-                "Friction gradient",
-                "f/D · ρ·V²/2",
-                f"{f} / {diameter} × {rho} × {v}² / 2",
-                f"{figure(self.gradient.item())} Pa/m",
-            ),
-            Step(
-                "The fall gives",
-                "ρ·g·S",
-                f"{rho} × {GRAVITY} × {slope}",
-                f"{figure(self._drive.item())} Pa/m",
-            ),
+            gradient_step(wetted),
+            Step("The fall gives", "ρ·g·S", f"{rho} × {GRAVITY} × {slope}", f"{drive} Pa/m"),
+            *self._surcharge_steps(),
             *wetted.deposit_steps(),
+        ]
+
+    def _surcharge_steps(self) -> list[Step]:
+        if not (drop := self.pressure_drop.item()):
+            return []
+        gradient, drive = figures_to_subtract(self.gradient.item(), self._drive.item())
+        values = f"({gradient} − {drive}) × {figure(self.pipe.length.item())}"
+        lost, power = f"{figure(self.cases.flow.item())} × {figure(drop)}", self.power.item()
+        return [
+            Step("Pressure drop", "Δp = (gradient − ρ·g·S)·L", values, f"{figure(drop)} Pa"),
+            Step("Hydraulic power", "P = Q·Δp", lost, f"{figure(power)} W"),
         ]
 
     def blocks(self, others: Others, display: Display) -> list[Block]:

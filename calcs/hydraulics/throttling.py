@@ -171,7 +171,9 @@ def valve_findings(
     return findings
 
 
-def valve_steps(sums: FittingSums, found: Throttling, mass_flow: Array) -> list[Step]:
+def valve_steps(
+    sums: FittingSums, found: Throttling, mass_flow: Array, exponent: Array
+) -> list[Step]:
     """For one case in one pipe, where the valve is more than its plain K."""
     if not (extra := found.extra_k.item()):
         return []
@@ -179,6 +181,9 @@ def valve_steps(sums: FittingSums, found: Throttling, mass_flow: Array) -> list[
     rule = "⅔·A·√(2·ρ1·p1·xT·γ/1.4)" if is_gas else "A·FL·√(2·ρ·(p1 − FF·pv))"
     factor = _factor(is_gas, sums.valve_xt.item(), sums.valve_fl.item())
     values = f"A = {figure(sums.valve_area.item())}, {factor}"
+    if is_gas:
+        values += f", γ = {figure(_gas_terms(sums, exponent)[1].item())}"
+        values += " as none is known" if np.isnan(exponent).all() else ""
     why = "K that takes the rest of the choked valve's drop"
     if found.share.item() < AT_LIMIT:
         why = "K that gives the drop of ṁ = A·Y·√(2·ρ1·Δp), Y = 1 − 1.4·Δp/(3·p1·xT·γ)"

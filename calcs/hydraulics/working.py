@@ -18,6 +18,8 @@ from calcs.hydraulics.friction import EQUATIONS, Correlation, regime
 from calcs.hydraulics.throttling import valve_steps
 from calcs.report.blocks import Step
 from calcs.report.figures import figure
+from calcs.units.display import significant
+from calcs.units.table import GRAVITY
 
 IN_SI = "Numbers go into the equations in SI units, with pressures absolute; f is Darcy's factor."
 
@@ -106,44 +108,78 @@ def newtonian_steps(flow: FlowModel) -> list[Step]:
     ]
 
 
-def resistance_steps(
-    flow: FlowModel, fittings: Sequence[ResolvedFitting], friction: Sequence[Step] = ()
-) -> list[Step]:
-    """From one case's flow to N, at the end where its state is given."""
-    cases, pipe = flow.cases, flow.pipe
+def gradient_step(flow: FlowModel, label: str = "Friction gradient") -> Step:
+    bore = np.asarray(flow.section.hydraulic_diameter)
+    parts = flow.friction_factor, bore, flow.density, flow.velocity
+    values = "{} / {} × {} × {}² / 2".format(*(figure(part.item()) for part in parts))
+    return Step(label, "f/D · ρ·V²/2", values, f"{figure(flow.gradient.item())} Pa/m")
+
+
+def fittings_steps(flow: FlowModel, fittings: Sequence[ResolvedFitting]) -> list[Step]:
+    """From each fitting's K to ΣK."""
     area, bore = (np.asarray(part).item() for part in flow.section[:2])
-    section = CrossSection(np.float64(area), np.float64(bore), flow.section.laminar_constant)
-    roughness = pipe.roughness.item()
-    reynolds, factor = flow.apparent_reynolds.item(), flow.friction_factor.item()
-    density = cases.density.item()
-    velocity = flow.mass_flux.item() / density
-    d, v, f, rho = map(figure, (bore, velocity, factor, density))
-    q, length = figure(cases.flow.item()), figure(pipe.length.item())
-    speed = "V = 4·Q / (π·D²)", f"4 × {q} / (π × {d}²)"
-    if not math.isclose(area, math.pi / 4 * bore**2):
-        speed = "V = Q/A", f"{q} / {figure(area)}"
-    steps = [
-        Step("Velocity", *speed, f"{v} m/s"),
-        *(friction or newtonian_steps(flow)),
-        Step(
-            "Friction gradient",
-            "f/D · ρ·V²/2",
-            f"{f} / {d} × {rho} × {v}² / 2",
-            f"{figure(factor / bore * density * velocity**2 / 2)} Pa/m",
-        ),
-        *turbulent_factor_steps(fittings, bore, roughness),
-    ]
-    terms = []
+    constant = flow.section.laminar_constant
+    section = CrossSection(np.float64(area), np.float64(bore), constant)
+    roughness, reynolds = flow.pipe.roughness.item(), flow.apparent_reynolds.item()
+    steps, terms = turbulent_factor_steps(fittings, bore, roughness), []
+    if reynolds != flow.reynolds.item() and any(one.method == "3-k" for one in fittings):
+        values = f"{figure(constant)} / {figure(constant / reynolds)}"
+        equation = f"Re = {figure(constant)}/fL"
+        steps.append(Step("Reynolds number for the fittings", equation, values, figure(reynolds)))
     for fitting in fittings:
         step, k = fitting_step(fitting, section, roughness, reynolds)
         if fitting.method != "given":
             steps.append(step)
         terms.append(f"{fitting.count} × {figure(k)}")
-    if pipe.fittings and (added := valve_steps(pipe.fittings, flow.throttling, flow.mass_flow)):
+    sums, exponent = flow.pipe.fittings, flow.cases.more.get("exponent", np.array(np.nan))
+    if sums and (added := valve_steps(sums, flow.throttling, flow.mass_flow, exponent)):
         steps += added
         terms.append(figure(flow.throttling.extra_k.item()))
-    total_k = figure(flow.fittings_k.item())
     if terms:
-        steps.append(Step("All fittings", "ΣK", " + ".join(terms), total_k))
+        steps.append(Step("All fittings", "ΣK", " + ".join(terms), figure(flow.fittings_k.item())))
+    return steps
+
+
+def resistance_steps(
+    flow: FlowModel, fittings: Sequence[ResolvedFitting], friction: Sequence[Step] = ()
+) -> list[Step]:
+    """From one case's flow to N, at the end where its state is given."""
+    area, bore = (np.asarray(part).item() for part in flow.section[:2])
+    d, q = figure(bore), figure(flow.cases.flow.item())
+    speed = "V = 4·Q / (π·D²)", f"4 × {q} / (π × {d}²)"
+    if not math.isclose(area, math.pi / 4 * bore**2):
+        speed = "V = Q/A", f"{q} / {figure(area)}"
+    velocity = f"{figure((flow.mass_flux / flow.cases.density).item())} m/s"
+    f, length, total_k = (
+        figure(one.item()) for one in (flow.friction_factor, flow.pipe.length, flow.fittings_k)
+    )
     sums = f"{f} × {length} / {d} + {total_k}"
-    return [*steps, Step("Resistance", "N = f·L/D + ΣK", sums, figure(flow.resistance.item()))]
+    return [
+        Step("Velocity at the outlet's state" if flow.works_back else "Velocity", *speed, velocity),
+        *(friction or newtonian_steps(flow)),
+        # The gradient is the inlet's, whose state is not known yet where the work runs back.
+        *([] if flow.works_back else [gradient_step(flow)]),
+        *fittings_steps(flow, fittings),
+        Step("Resistance", "N = f·L/D + ΣK", sums, figure(flow.resistance.item())),
+    ]
+
+
+def isothermal_balance(
+    inlet: float, per_density: float, mass_flux: float, resistance: str, rise: float
+) -> tuple[str, str]:
+    """The equation for p2, and the same with numbers. `per_density` is p/ρ, and `resistance` N."""
+    p1 = figure(inlet)
+    equation = "p1² − p2² = G²·(p/ρ)·(N + 2·ln(p1/p2))"
+    values = (
+        f"{p1}² − p2² = {figure(mass_flux)}² × {figure(per_density)} × "
+        f"({resistance} + 2·ln({p1}/p2))"
+    )
+    if rise:
+        equation += " + (p1² + p2²)·tanh(g·rise·ρ/p)"
+        values += f" + ({p1}² + p2²)·tanh({significant(GRAVITY * rise / per_density, 5)})"
+    return equation, values
+
+
+def per_density_step(pressure: float, density: float) -> Step:
+    values, result = f"{figure(pressure)} / {figure(density)}", figure(pressure / density)
+    return Step("Pressure over density", "p/ρ, the same all along", values, f"{result} m²/s²")

@@ -141,9 +141,10 @@ def _power_steps(case: PressureDropCase, result: PressureDropResult, display: Di
     elif result.pump_head_m is None and case.fluid.mixture:
         steps = [Step("Power at the inlet's volume", "P = Q·Δp", f"{flow} × {drop}", power)]
     elif result.pump_head_m is None:
-        values = f"{inlet} × {flow} × ln({inlet} / {figure(result.outlet_pressure_pa)})"
+        values = f"{inlet} × {flow} × ln({inlet} / ({inlet} − {drop}))"
         values = values if result.hydraulic_power_w else f"max(0, {values})"
-        steps = [Step("Isothermal power to recompress", "P = p1·Q·ln(p1/p2)", values, power)]
+        equation = "P = p1·Q·ln(p1/(p1 − Δp))"
+        steps = [Step("Isothermal power to recompress", equation, values, power)]
     else:
         weight = f"{figure(case.fluid.density_kg_m3)} × {GRAVITY}"
         equation, values = "H = Δp/(ρ·g), at least 0", f"{drop} / ({weight})"

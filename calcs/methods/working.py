@@ -1,11 +1,16 @@
 """A line's hand calculation, step by step. Numbers are put in as SI, so that they multiply out."""
 
-from calcs.hydraulics.fittings import (
-    full_lift_velocity,
-)
+from calcs.hydraulics.fittings import full_lift_velocity
 from calcs.hydraulics.real_gas.model import RealGasFlow
 from calcs.hydraulics.slurry import SlurryFlow
-from calcs.hydraulics.working import IN_SI, fitting_step, friction_step, turbulent_factor_steps
+from calcs.hydraulics.working import (
+    IN_SI,
+    fitting_step,
+    friction_step,
+    isothermal_balance,
+    per_density_step,
+    turbulent_factor_steps,
+)
 from calcs.methods.balance import balance
 from calcs.methods.line import Line
 from calcs.methods.segment import Segment
@@ -39,11 +44,17 @@ def working_sections(line: Line, state: LineState, display: Display) -> list[Sec
     parts = balance(line, state.flow_m3_s).segments
     for segment, own, part in zip(line.segments, state.segments, parts, strict=True):
         is_plain = not (line.fluid.mixture or isinstance(part.flow, RealGasFlow | SlurryFlow))
+        steps = _section_steps(segment, display)
         if state.flow_m3_s and (part.flow.throttling.extra_k or not is_plain):
-            worked = Steps(part.flow.steps(segment.fittings))
+            if segment.parallel > 1:
+                each = part.flow.cases.flow.item()
+                values = f"{figure(each * segment.parallel)} / {segment.parallel}"
+                result = f"{figure(each)} m³/s"
+                steps.append(Step("Flow in each duct", "Q = whole flow / n", values, result))
+            worked = Steps(steps + part.flow.steps(segment.fittings))
             sections.append(Section(f"Working: {segment.name}", [worked], folded=True))
             continue
-        steps = _flow_steps(line, segment, state.flow_m3_s, own, display)
+        steps += _flow_steps(line, segment, state.flow_m3_s, own, display)
         blocks: list[Block] = [Steps(steps)]
         if own.friction_factor is not None:
             if segment.fittings:
@@ -58,10 +69,8 @@ def working_sections(line: Line, state: LineState, display: Display) -> list[Sec
     ]
 
 
-def _flow_steps(
-    line: Line, segment: Segment, flow: float, state: SegmentState, display: Display
-) -> list[Step]:
-    area, bore, laminar_constant = segment.cross_section()
+def _section_steps(segment: Segment, display: Display) -> list[Step]:
+    area, bore, _ = segment.cross_section()
     inner, outer = figure(segment.inner_diameter_m), figure(segment.outer_diameter_m)
     width, height = figure(segment.width_m), figure(segment.height_m)
     equation, values = {
@@ -78,7 +87,14 @@ def _flow_steps(
         steps.append(
             Step("Hydraulic diameter", equation, values, outcome(bore, "diameter", display))
         )
-    density, viscosity = line.fluid.density_kg_m3, line.fluid.viscosity_pa_s
+    return steps
+
+
+def _flow_steps(
+    line: Line, segment: Segment, flow: float, state: SegmentState, display: Display
+) -> list[Step]:
+    area, bore, laminar_constant = segment.cross_section()
+    density, viscosity, steps = line.fluid.density_kg_m3, line.fluid.viscosity_pa_s, []
     below, ducts = "A", figure(area)
     if segment.parallel > 1:
         below, ducts = "(n·A)", f"({segment.parallel} × {ducts})"
@@ -152,17 +168,12 @@ def _gas_steps(line: Line, segment: Segment, state: SegmentState, display: Displ
     first, last = inlet - state.drop_to_start_pa, inlet - state.drop_to_end_pa
     per_density = inlet / line.fluid.density_kg_m3
     flux = state.velocity_m_s * first / per_density
-    equation = "p1² − p2² = G²·(p/ρ)·(f·L/D + ΣK + 2·ln(p1/p2))"
-    values = (
-        f"{figure(first)}² − p2² = {figure(flux)}² × {figure(per_density)} × "
-        f"({figure(state.pipe_k)} + {figure(state.fittings_k)} + 2·ln({figure(first)}/p2))"
-    )
-    if segment.rise_m:
-        equation += " + (p1² + p2²)·tanh(g·rise·ρ/p)"
-        weight = significant(GRAVITY * segment.rise_m / per_density, 5)
-        values += f" + ({figure(first)}² + p2²)·tanh({weight})"
+    resistance = f"{figure(state.pipe_k)} + {figure(state.fittings_k)}"
+    equation, values = isothermal_balance(first, per_density, flux, resistance, segment.rise_m)
+    equation += ", N = f·L/D + ΣK"
     exponent = figure(line.fluid.heat_capacity_ratio or 1.0)
     return [
+        per_density_step(inlet, line.fluid.density_kg_m3),
         Step(
             "Pressure at the start, p1",
             "ln p + V²/(2·p/ρ) is as just upstream",

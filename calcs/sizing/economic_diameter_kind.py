@@ -5,7 +5,6 @@ import numpy as np
 from calcs.economics.working import price_facts, price_steps
 from calcs.findings import in_words
 from calcs.fluid.resolve import TYPED
-from calcs.hydraulics.working import IN_SI
 from calcs.kind import Kind
 from calcs.report.blocks import (
     Block,
@@ -37,6 +36,7 @@ from calcs.sizing.working import (
     cost_title,
     diameter_steps,
     flow_sections,
+    inputs_in_si,
     parts_table,
     run_facts,
     size_fact,
@@ -62,10 +62,10 @@ def _report(run: ResolvedDiameter, result: DiameterResult, display: Display) -> 
     if result.candidates:
         sections.append(Section("Stocked sizes", _stocked(run, result, display)))
     sections += flow_sections(run, runs, result.diameter_m, display)
-    steps = price_steps(run.prices) + diameter_steps(run, runs, result.diameter_m)
+    steps = price_steps(run.prices) + diameter_steps(run, runs, result.diameter_m, display)
     method = (
         "The optimum is the least of a·D^s·L + b·P over every diameter, found numerically. "
-        f"The steps below are at that diameter. {IN_SI}"
+        f"The steps below are at that diameter. {inputs_in_si(run, result.diameter_m)}"
     )
     sections += [
         Section("Inputs", [Facts(_inputs(run, display))], folded=True),

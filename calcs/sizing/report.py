@@ -3,7 +3,8 @@
 from calcs.economics.working import price_steps
 from calcs.findings import in_words
 from calcs.hydraulics.working import IN_SI
-from calcs.report.blocks import Block, Chart, Fact, Facts, Paragraph, Report, Section, Steps
+from calcs.report.blocks import Block, Chart, Fact, Facts, Paragraph, Report, Section, Step, Steps
+from calcs.report.figures import figure
 from calcs.sizing.class_check.report import class_fact, class_sections
 from calcs.sizing.kernel import Batch
 from calcs.sizing.models import GOVERNING_LABELS, LineResult, ResolvedLine
@@ -21,10 +22,12 @@ from calcs.sizing.working import (
     cost_title,
     diameter_steps,
     flow_sections,
+    inputs_in_si,
     parts_table,
     size_fact,
 )
 from calcs.units.display import Display, nps_label, significant
+from calcs.units.table import GRAVITY
 
 
 def line_report(line: ResolvedLine, result: LineResult, display: Display) -> Report:
@@ -45,7 +48,7 @@ def line_report(line: ResolvedLine, result: LineResult, display: Display) -> Rep
         sections += gravity_sections(line, batch.runs, result.inner_diameter_m, display)
     sections.append(all_sizes_section(line, result, display))
     sections += _cost_sections(line, result, batch, display)
-    sections.append(_working(line, result, batch))
+    sections.append(_working(line, result, batch, display))
     warnings, assumptions = in_words(result.findings, display)
     headline = _headline(line, result, display)
     return Report(headline, sections, warnings, assumptions, duty_facts(line, display))
@@ -65,15 +68,30 @@ def _cost_sections(
     return [section] if blocks else []
 
 
-def _working(line: ResolvedLine, result: LineResult, batch: Batch) -> Section:
+def _working(line: ResolvedLine, result: LineResult, batch: Batch, display: Display) -> Section:
     steps, lead = price_steps(line.prices), IN_SI
     if result.nps and result.inner_diameter_m:
         is_built = line.already_built and result.nps == line.current_nps
-        steps += diameter_steps(line, batch.runs, result.inner_diameter_m, is_built)
+        steps += diameter_steps(line, batch.runs, result.inner_diameter_m, display, is_built)
+        steps += _npsh_steps(line, result)
         end = ", from the outlet" if line.fluid.at_outlet else ""
-        lead = f"At NPS {nps_label(result.nps)} and {first_case(line)}{end}. {IN_SI}"
+        lead = f"At NPS {nps_label(result.nps)} and {first_case(line)}{end}. "
+        lead += inputs_in_si(line, result.inner_diameter_m)
     summary = f"{len(steps)} steps, to redo by hand"
     return Section("Working", [Paragraph(lead), Steps(steps)], folded=True, summary=summary)
+
+
+def _npsh_steps(line: ResolvedLine, result: LineResult) -> list[Step]:
+    if result.npsh_available_m is None:
+        return []
+    fluid = line.fluid
+    terms = {"p": fluid.pressure_pa, "Δp": result.pressure_drop_pa, "pv": fluid.vapour_pressure_pa}
+    if fluid.at_outlet:
+        del terms["Δp"]
+    weight = f"{figure(fluid.density_kg_m3)} × {GRAVITY}"
+    values = f"({' − '.join(map(figure, terms.values()))}) / ({weight})"
+    head = f"{significant(result.npsh_available_m, 5)} m"
+    return [Step("NPSH available", f"({' − '.join(terms)})/(ρ·g)", values, head)]
 
 
 def _headline(line: ResolvedLine, result: LineResult, display: Display) -> list[Fact]:

@@ -10,6 +10,7 @@ from calcs.economics.prices import CostParts, Prices
 from calcs.economics.working import cost_unit
 from calcs.fluid.report import fluid_facts, volume_flow_text
 from calcs.fluid.resolve import TYPED
+from calcs.hydraulics.working import IN_SI
 from calcs.report.blocks import Axis, Chart, Column, Fact, Section, Series, Step, Table
 from calcs.report.figures import figure, shown
 from calcs.sizing.runs import Duty, Run, Runs
@@ -77,7 +78,24 @@ def run_facts(run: Run, display: Display) -> list[Fact]:
     return [*facts, Fact("Roughness, ε", roughness, run.sources.get("roughness_m", "pipe class"))]
 
 
-def diameter_steps(run: Run, runs: Runs, diameter: float, is_built: bool = False) -> list[Step]:
+def inputs_in_si(run: Run, diameter: float) -> str:
+    """What the steps start from, as the inputs are listed in other units."""
+    figures = (
+        ("Q", run.flow_m3_s, "m³/s"),
+        ("ρ", run.fluid.density_kg_m3, "kg/m³"),
+        ("D", diameter, "m"),
+        ("L", run.friction_length_m or 1.0, "m"),
+        ("ε", run.roughness_m, "m"),
+    )
+    listed = ", ".join(
+        "\u00a0".join((symbol, "=", figure(value), unit)) for symbol, value, unit in figures
+    )
+    return f"{IN_SI} Here {listed}."
+
+
+def diameter_steps(
+    run: Run, runs: Runs, diameter: float, display: Display, is_built: bool = False
+) -> list[Step]:
     """From the flow to the total cost, at one diameter. `runs` is `run` as arrays."""
     bore, duties, prices = np.array([[diameter]]), run.duties(), run.prices
     flows = runs.flows(bore)
@@ -106,7 +124,8 @@ def diameter_steps(run: Run, runs: Runs, diameter: float, is_built: bool = False
         upkeep = prices.shares[2]
         capital, values = capital * upkeep, f"{figure(upkeep)} × {values}"
         equation = f"maintenance's share of {equation}"
-    total = Money.of(run, Display()).text(capital + prices.power_price_per_w * power)
+    cost = capital + prices.power_price_per_w * power
+    total = " = ".join(dict.fromkeys(Money.of(run, one).text(cost) for one in (Display(), display)))
     return [*steps, Step(cost_title(run), equation, values, total)]
 
 

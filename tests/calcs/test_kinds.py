@@ -87,7 +87,7 @@ def by_hand(values):
     text = re.sub(r"√([\d.\u202f]+)", r"√(\1)", values)
     for symbol, python in SYMBOLS.items():
         text = text.replace(symbol, python)
-    if not text or re.search(r"[^\d\s.,e()*/+-]", re.sub("log10|log|sqrt|pi|max", "", text)):
+    if not text or re.search(r"[^\d\s.,e()*/+-]", re.sub("log10|log|sqrt|pi|max|tanh", "", text)):
         return None
     return eval(text, vars(math).copy())
 
@@ -108,8 +108,9 @@ def test_the_working_can_be_redone_by_hand(name, given, system):
         stated = float(step.result.replace("\u202f", "").split()[0].rstrip(","))
         terms = map(float, re.findall(r"[\d.]+(?:e[+-]\d+)?", step.values.replace("\u202f", "")))
         # Each number has five digits, so a sum that nearly cancels keeps fewer.
-        slack = 1e-4 * max(terms) if step.label == "Pressure drop" else 0
-        assert value == pytest.approx(stated, rel=2e-3, abs=slack), step
+        slack = 1e-4 * max(terms) if step.label == "Pressure drop" and "+" in step.values else 0
+        share = 3e-3 if "summed in steps" in step.equation else 2e-3
+        assert value == pytest.approx(stated, rel=share, abs=slack), step
 
 
 def answers_or_refuses(kind, given):

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from calcs.hydraulics.fittings import ResolvedFitting
-from calcs.hydraulics.working import resistance_steps
+from calcs.hydraulics.working import gradient_step, resistance_steps
 from calcs.report.blocks import Axis, Block, Chart, Column, Series, Step, Table
-from calcs.report.figures import axis, figure, shown
+from calcs.report.figures import axis, figure, figures_to_subtract, shown
 from calcs.units.display import Display, significant
 from calcs.units.table import GRAVITY
 
@@ -22,9 +22,12 @@ _SHARES = 1 - np.linspace(1, 0, 41) ** 2
 def real_gas_steps(flow: "RealGasFlow", fittings: Sequence[ResolvedFitting]) -> list[Step]:
     cases, path, rise = flow.cases, flow.path, flow.pipe.rise.item()
     first, last = flow.density, flow.outlet_density
-    p1, p2 = (figure(path.pressure_at(density).item()) for density in (first, last))
-    rho1, rho2, flux, n, known = (
-        figure(one.item()) for one in (first, last, flow.mass_flux, flow.resistance, cases.density)
+    inlet, inside = (path.pressure_at(density).item() for density in (first, last))
+    p1, outlet = figures_to_subtract(inlet, cases.pressure.item() if flow.works_back else inside)
+    p2 = figure(inside) if flow.chokes_outlet.any() else outlet
+    rho1, rho2 = figures_to_subtract(first.item(), last.item())
+    flux, n, known = (
+        figure(one.item()) for one in (flow.mass_flux, flow.resistance, cases.density)
     )
     speed = figure((flow.mass_flux / cases.density).item())
     steps = [
@@ -36,7 +39,7 @@ def real_gas_steps(flow: "RealGasFlow", fittings: Sequence[ResolvedFitting]) -> 
         law += f", less {figure(cooling)}·ρ·ΔV²/2 for cooling, where that factor is (γ − 1)/γ"
     if flow.works_back:
         rule = "The larger of the outlet's and the choking pressure, at which V² = dp/dρ"
-        values = f"outlet {figure(cases.pressure.item())}, ρ2 = {rho2}"
+        values = f"outlet {outlet}, ρ2 = {rho2}"
         steps.append(Step("Pressure just inside the outlet, p2", rule, values, f"{p2} Pa"))
     equation = "∫ρ·dp = G²·(N/2 + ln(ρ1/ρ2))"
     values = f"{flux}² × ({n}/2 + ln({rho1}/{rho2}))"
@@ -49,7 +52,6 @@ def real_gas_steps(flow: "RealGasFlow", fittings: Sequence[ResolvedFitting]) -> 
     label, density, pressure = "Pressure at the outlet, p2", f"ρ2 = {rho2}", p2
     if flow.works_back:
         label, density, pressure = "Pressure at the inlet, p1", f"ρ1 = {rho1}", p1
-    outlet = figure(cases.pressure.item()) if flow.works_back else p2
     steps += [
         Step("Momentum balance, solved for the far end", equation, values, f"{integral} Pa·kg/m³"),
         Step(label, law, density, f"{pressure} Pa"),
@@ -59,6 +61,12 @@ def real_gas_steps(flow: "RealGasFlow", fittings: Sequence[ResolvedFitting]) -> 
             f"{p1} − {outlet}",
             f"{figure(flow.pressure_drop.item())} Pa",
         ),
+    ]
+    if flow.works_back:
+        velocity = f"{figure(flow.velocity.item())} m/s"
+        steps.append(Step("Velocity at the inlet", "V1 = G/ρ1", f"{flux} / {rho1}", velocity))
+        steps.append(gradient_step(flow, "Friction gradient at the inlet"))
+    steps += [
         Step(
             "Velocity at the outlet",
             "V2 = G/ρ2",
@@ -67,9 +75,11 @@ def real_gas_steps(flow: "RealGasFlow", fittings: Sequence[ResolvedFitting]) -> 
         ),
     ]
     if np.isfinite(mach := flow.outlet_mach.item()):
-        sound = figure(flow.outlet_velocity.item() / mach)
-        values = f"{figure(flow.outlet_velocity.item())} / {sound}"
-        steps.append(Step("Mach number at the outlet", "Ma = V2/√(γ·p2/ρ2)", values, figure(mach)))
+        v2 = flow.outlet_velocity.item()
+        exponent = figure((v2 / mach) ** 2 * last.item() / inside)
+        equation = "Ma = V2/√(γ·p2/ρ2)" + (", with γ at the outlet" if path.curve.bends else "")
+        values = f"{figure(v2)} / √({exponent} × {figure(inside)} / {rho2})"
+        steps.append(Step("Mach number at the outlet", equation, values, figure(mach)))
     if np.isfinite(power := flow.power.item()):
         mass = flow.mass_flow.item()
         values = f"{figure(mass)} × {figure(power / mass)}"

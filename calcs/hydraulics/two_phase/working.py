@@ -11,9 +11,9 @@ from calcs.hydraulics.fittings import ResolvedFitting
 from calcs.hydraulics.two_phase import correlations
 from calcs.hydraulics.two_phase.outcomes import inlet_phases
 from calcs.hydraulics.two_phase.phases import Phases
-from calcs.hydraulics.working import fitting_step, friction_step, turbulent_factor_steps
+from calcs.hydraulics.working import fittings_steps, friction_step
 from calcs.report.blocks import Step
-from calcs.report.figures import figure
+from calcs.report.figures import figure, figures_to_subtract
 from calcs.units.table import GRAVITY
 
 if TYPE_CHECKING:
@@ -27,7 +27,8 @@ def two_phase_steps(flow: "TwoPhaseFlow", fittings: Sequence[ResolvedFitting]) -
         *working.inlet(),
         *working.friction(),
         working.void(),
-        *working.fittings(fittings),
+        *fittings_steps(flow, fittings),
+        working.outlet_velocity(),
         *working.losses(),
         *working.outlet(),
     ]
@@ -84,7 +85,9 @@ class _Working:
         values = (
             f"{figure(factor)} × {figure(flux)}² / (2 × {figure(self.bore)} × {figure(density)})"
         )
+        numbers = f"{figure(flux)} × {figure(self.bore)} / {figure(viscosity)}"
         return [
+            Step(f"Reynolds number, {label}", "Re = G·D/μ", numbers, figure(reynolds)),
             step._replace(label=f"Friction factor, {label}"),
             _pascals(f"Gradient, {label}", f"{symbol} = f·G²/(2·D·ρ)", values, gradient, "/m"),
         ], figure(gradient)
@@ -171,22 +174,6 @@ class _Working:
             figure(void),
         )
 
-    def fittings(self, fittings: Sequence[ResolvedFitting]) -> list[Step]:
-        flow, roughness = self.flow, self.flow.pipe.roughness.item()
-        section = flow.section._replace(
-            area=np.asarray(flow.section.area).item(), hydraulic_diameter=self.bore
-        )
-        steps, terms = turbulent_factor_steps(fittings, self.bore, roughness), []
-        for fitting in fittings:
-            step, k = fitting_step(fitting, section, roughness, flow.reynolds.item())
-            steps += [step] if fitting.method != "given" else []
-            terms.append(f"{fitting.count} × {figure(k)}")
-        if terms:
-            steps.append(
-                Step("All fittings", "ΣK", " + ".join(terms), figure(flow.fittings_k.item()))
-            )
-        return steps
-
     def losses(self) -> list[Step]:
         """Each is summed along the pipe, so it is shown as a mean times a length."""
         flow, length, rise = self.flow, self.flow.pipe.length.item(), self.flow.pipe.rise.item()
@@ -209,18 +196,23 @@ class _Working:
         speeding = max(drop - sum(losses), 0.0)
         terms = " + ".join(map(figure, [*losses, speeding]))
         equation = "Δp = pipe + fittings + elevation + acceleration"
+        last, first = figures_to_subtract(flow.outlet_velocity.item(), flow.velocity.item())
+        values = f"{figure(self.flux)} × ({last} − {first})"
         return [
             *steps,
-            _pascals("Acceleration", "G·(V2 − V1)", "", speeding),
+            _pascals("Acceleration", "G·(V2 − V1), as summed in steps", values, speeding),
             _pascals("Pressure drop", equation, terms, drop),
         ]
 
-    def outlet(self) -> list[Step]:
+    def outlet_velocity(self) -> Step:
         flow, g = self.flow, figure(self.flux)
         x, dense, light, *_ = (figure(one.ravel()[1].item()) for one in flow.ends)
         values = f"{g} × ({x} / {light} + (1 − {x}) / {dense})"
         speed = f"{figure(flow.outlet_velocity.item())} m/s"
-        steps = [Step("Velocity at the outlet", "V2 = G·(x/ρg + (1 − x)/ρl), at p2", values, speed)]
+        return Step("Velocity at the outlet", "V2 = G·(x/ρg + (1 − x)/ρl), at p2", values, speed)
+
+    def outlet(self) -> list[Step]:
+        flow, g, steps = self.flow, figure(self.flux), []
         if self.has_pressure and (share := flow.largest_mach.item()):
             values = f"{g} / {figure(self.flux / share)}"
             steps.append(
