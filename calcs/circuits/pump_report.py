@@ -123,7 +123,7 @@ def _pipes(
     measures = {"Bore": "diameter", "Rated velocity": "velocity", "Rated loss": "pressure"}
     measures |= {"Highest pressure": "gauge_pressure", "Design pressure": "gauge_pressure"}
     rows: list[list[str]] = []
-    marked = []
+    failed = []
     for found, state in zip(pipe_pressures(circuit, result), rated.segments, strict=True):
         loss = state.pipe_loss_pa + state.fittings_loss_pa
         values = (
@@ -140,13 +140,13 @@ def _pipes(
         verdict = "Not checked" if found.design is None else "Within design"
         if found.is_exceeded:
             verdict = "Exceeded"
-            marked.append(len(rows))
+            failed.append(len(rows))
         rows.append(
             [found.pipe.name, nps_label(found.pipe.nps) if found.pipe.nps else "–", *cells, verdict]
         )
     columns = [Column(label, display.unit(measure)) for label, measure in measures.items()]
     ends = Column("Pipe", numeric=False), Column("NPS"), Column("Check", numeric=False)
-    return Table([*ends[:2], *columns, ends[2]], rows, marked)
+    return Table([*ends[:2], *columns, ends[2]], rows, failed=failed)
 
 
 def _inputs(circuit: PumpCircuit, display: Display) -> list[Fact]:

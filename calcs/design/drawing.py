@@ -17,6 +17,7 @@ from calcs.units.display import Display
 def design_picture(
     given: Mapping[str, Any], problem: ResolvedDesign, result: DesignResult, display: Display
 ) -> Section:
+    display = display.for_phase(problem.network.fluid.phase)
     nodes: dict[str, Look] = {}
     links: dict[str, Look] = {}
     with suppress(NoSolutionError):

@@ -23,6 +23,8 @@ _LEAST_SHARE_OF_FLOW = 0.95
 
 
 def _infeasible_words(figures: Json, display: Display) -> str:
+    # An older record has no phase.
+    display = display.for_phase(figures.get("phase", "liquid"))
     texts = [_violation_text(Check(**check), figures, display) for check in figures["violations"]]
     if more := figures["count"] - len(texts):
         texts.append(f"and {more} more")
@@ -187,6 +189,7 @@ def _infeasible(
         outgrows_class=outgrows_class,
         cases=len(problem.cases),
         density=problem.network.fluid.density_kg_m3,
+        phase=problem.network.fluid.phase,
     )
 
 

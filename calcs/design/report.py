@@ -1,5 +1,6 @@
 """A design's calculation sheet. The portal and the command show its tables too."""
 
+from dataclasses import replace
 from typing import get_args
 
 from calcs.design.assess import NOT_BUILT
@@ -35,7 +36,7 @@ def design_report(problem: ResolvedDesign, result: DesignResult, display: Displa
     sections = [
         limits_section(problem, result, display),
         Section("Take-off", [take_off_table(problem, result, display)]),
-        *pump_sections(result, display),
+        *pump_sections(problem, result, display),
         *delivery_sections(problem, result, display),
         Section("Sizes", _bounded(size_table(problem, result, display))),
         Section("Requirements", [_requirements(problem, display)], folded=True),
@@ -69,7 +70,10 @@ def limits_section(problem: ResolvedDesign, result: DesignResult, display: Displ
     if not checks:
         return Section(title, [Paragraph("No limit is near: cost alone decides the sizes.")])
     last = "Margin" if result.feasible else "Missed by"
-    return Section(title, _check_table(problem, checks, "Allowed", last, display))
+    table = _check_table(problem, checks, "Allowed", last, display)
+    if not result.feasible:
+        table = replace(table, failed=list(range(len(checks))))
+    return Section(title, _bounded(table))
 
 
 def delivery_sections(
@@ -78,17 +82,18 @@ def delivery_sections(
     if not result.deliveries:
         return []
     table = _check_table(problem, result.deliveries, "To keep", "Difference", display)
-    return [Section("Present deliveries", table)]
+    return [Section("Present deliveries", _bounded(table))]
 
 
 def _check_table(
     problem: ResolvedDesign, checks: list[Check], bound: str, last: str, display: Display
-) -> list[Block]:
+) -> Table:
+    display = display.for_phase(problem.network.fluid.phase)
     labels = "Case", "At", "Limit", bound, "Found", last
     first = 0 if len(problem.cases) > 1 else 1
     columns = [Column(label, numeric=at > 2) for at, label in enumerate(labels)]
     rows = [_check_row(check, display)[first:] for check in checks]
-    return _bounded(Table(columns[first:], rows))
+    return Table(columns[first:], rows)
 
 
 def _check_row(check: Check, display: Display) -> list[str]:
@@ -157,7 +162,8 @@ def size_table(problem: ResolvedDesign, result: DesignResult, display: Display) 
     return Table(columns, rows)
 
 
-def pump_sections(result: DesignResult, display: Display) -> list[Section]:
+def pump_sections(problem: ResolvedDesign, result: DesignResult, display: Display) -> list[Section]:
+    display = display.for_phase(problem.network.fluid.phase)
     columns = [
         Column("Pump", numeric=False),
         Column("Head", display.unit("length")),
@@ -174,7 +180,7 @@ def _bounded(table: Table) -> list[Block]:
     if len(table.rows) <= _MOST_ROWS:
         return [table]
     note = f"The first {_MOST_ROWS} of {len(table.rows)} are listed. The record holds all."
-    return [Paragraph(note), Table(table.columns, table.rows[:_MOST_ROWS])]
+    return [Paragraph(note), replace(table, rows=table.rows[:_MOST_ROWS])]
 
 
 def _requirements(problem: ResolvedDesign, display: Display) -> Table:
@@ -186,6 +192,7 @@ def _requirements(problem: ResolvedDesign, display: Display) -> Table:
 
 def _case_rows(problem: ResolvedDesign, case: Case, display: Display) -> list[tuple[str, str]]:
     network = problem.network
+    display = display.for_phase(network.fluid.phase)
     rows = [
         ("Operating case", case_changes(network, one, display))
         for one in network.cases

@@ -6,7 +6,6 @@ from calcs.fluid.mixture import METHOD_LABELS
 from calcs.fluid.resolve import TYPED, ResolvedFluid
 from calcs.report.blocks import Fact
 from calcs.units.display import Display, significant
-from calcs.units.table import FOOT
 
 _ROWS = (
     ("temperature_k", "Temperature", "temperature"),
@@ -99,7 +98,4 @@ def _mixture_facts(fluid: ResolvedFluid, display: Display) -> list[Fact]:
 
 
 def volume_flow_text(fluid: ResolvedFluid, flow: float, display: Display) -> str:
-    """Nobody measures gas in gallons."""
-    if fluid.phase != "liquid" and display.system == "US":
-        return f"{significant(flow * 60 / FOOT**3)} ft³/min"
-    return display.text(flow, "volume_flow")
+    return display.for_phase(fluid.phase).text(flow, "volume_flow")

@@ -9,7 +9,7 @@ from pydantic import Field
 from calcs.context import Context
 from calcs.errors import InputError, errors_under
 from calcs.findings import WithFindings, Wording, in_words
-from calcs.fluid.report import fluid_facts, volume_flow_text
+from calcs.fluid.report import fluid_facts
 from calcs.fluid.resolve import FluidInput, ResolvedFluid, resolve_fluid
 from calcs.hydraulics.friction import regime
 from calcs.kind import Kind, Monitor
@@ -237,7 +237,8 @@ def _chart(case: QuickCase, result: QuickResult, display: Display) -> Chart:
 
 
 def _report(case: QuickCase, result: QuickResult, display: Display) -> Report:
-    flow = volume_flow_text(case.fluid, case.flow_m3_s, display)
+    display = display.for_phase(case.fluid.phase)
+    flow = display.text(case.flow_m3_s, "volume_flow")
     inputs = [Fact("Flow", flow, case.sources["flow_m3_s"]), *fluid_facts(case.fluid, display)]
     if case.energy_price_per_kwh and case.one_inch_pipe_price_per_m:
         pipe_price = display.text(case.one_inch_pipe_price_per_m, "price_per_length")

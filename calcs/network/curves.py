@@ -54,10 +54,14 @@ def chart_if_in_time(network: Network, pump: int, duty: LinkResult, display: Dis
         return pump_chart(network, pump, duty, display)
     except InterruptedCalculationError:
         name = network.link_ids[pump]
-        return Paragraph(f"The chart of pump {name} is left out, as it took too long to work out.")
+        return Paragraph(
+            f"The chart of pump {name} is left out, as it took too long to work out. "
+            "The results are complete without it."
+        )
 
 
 def pump_chart(network: Network, pump: int, duty: LinkResult, display: Display) -> Chart:
+    display = display.for_phase("gas" if network.gas else "liquid")
     speed, flow, gain = duty["speed"] or 1.0, duty["flow_m3_s"], -(duty["head_loss_m"] or 0.0)
     if curve := network.curves.get(pump):
         flows = np.linspace(0, max(pump_range(curve, speed)[1], flow), 61).tolist()

@@ -77,7 +77,8 @@ def headline(resolved: ResolvedNetwork, result: NetworkResult, display: Display)
     if pressures := junction_pressures(resolved, result):
         extremes = {"Lowest pressure": min(pressures), "Highest pressure": max(pressures)}
         for label, (pressure, name) in extremes.items():
-            facts.append(Fact(label, display.text(pressure, "gauge_pressure"), f"node {name}"))
+            where = f"node {name}; junctions only"
+            facts.append(Fact(label, display.text(pressure, "gauge_pressure"), where))
     if speeds := pipe_speeds(result):
         speed, name = max(speeds)
         facts.append(Fact("Highest velocity", display.text(speed, "velocity"), f"pipe {name}"))
@@ -112,7 +113,7 @@ def method_facts(resolved: ResolvedNetwork, result: NetworkResult, display: Disp
         facts.append(Fact("Emitter exponent", significant(resolved.emitters.exponent)))
     if resolved.controls:
         facts.append(Fact("Controls on pressure", str(len(resolved.controls))))
-    mass = display.text(result.mass_residual_m3_s, "volume_flow", 2)
+    mass = display.for_phase(resolved.fluid.phase).text(result.mass_residual_m3_s, "volume_flow", 2)
     return [
         *facts,
         Fact("Newton iterations", str(result.iterations)),
@@ -273,7 +274,7 @@ def _describe(resolved: ResolvedNetwork, link: ResolvedLink, display: Display) -
     points = link.get("curve", [])
     words += [
         f"{display.text(point['head_m'], 'length')} at "
-        f"{display.text(point['flow_m3_s'], 'volume_flow')}"
+        f"{volume_flow_text(resolved.fluid, point['flow_m3_s'], display)}"
         for point in points[:_MOST_CURVE_POINTS]
     ]
     if len(points) > _MOST_CURVE_POINTS:

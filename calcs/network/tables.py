@@ -1,7 +1,7 @@
 """The result tables of a network, for its sheet, its pages, its workbook and the command."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from calcs.findings import Finding
@@ -52,13 +52,17 @@ class ResultTable:
     title: str
     fields: list[Field]
     rows: list[Row]
+    phase: str = "liquid"
+    # The codes of the flags that are faults.
+    faults: frozenset[str] = frozenset()
 
     def block(self, display: Display, rows: Iterable[Row] | None = None) -> Table:
-        shown = self.rows if rows is None else list(rows)
+        shown, display = self.rows if rows is None else list(rows), display.for_phase(self.phase)
         return Table(
             [Column(one.label, one.unit(display), one.measure != TEXT) for one in self.fields],
             [[one.text(row.get(one.key), display) for one in self.fields] for row in shown],
             [index for index, row in enumerate(shown) if row.get("remarks")],
+            [index for index, row in enumerate(shown) if self.faults & set(row.get("flags", ()))],
         )
 
 
@@ -171,7 +175,12 @@ def result_tables(resolved: ResolvedNetwork, result: NetworkResult) -> dict[str,
         else:
             rows["valves"].append(row | {"type": type_label(link["type"])})
     tables = {name: _table(name, resolved, own) for name, own in rows.items() if own}
-    return tables | (_comparison(resolved, result) if result.cases else {})
+    tables |= _comparison(resolved, result) if result.cases else {}
+    faults = frozenset(one.code for one in result.findings if one.level == "fault")
+    return {
+        name: replace(table, phase=resolved.fluid.phase, faults=faults)
+        for name, table in tables.items()
+    }
 
 
 def type_label(link_type: str) -> str:
@@ -200,9 +209,9 @@ def _comparison(resolved: ResolvedNetwork, result: NetworkResult) -> dict[str, R
     fields = [
         Field("id", "Case"),
         Field("supply", "Supply", flow.measure),
-        Field("lowest_pa", "Lowest pressure", "gauge_pressure"),
+        Field("lowest_pa", "Lowest junction pressure", "gauge_pressure"),
         Field("lowest_at", "At node"),
-        Field("highest_pa", "Highest pressure", "gauge_pressure"),
+        Field("highest_pa", "Highest junction pressure", "gauge_pressure"),
         Field("fastest_m_s", "Highest velocity", "velocity"),
         Field("fastest_in", "In pipe"),
         Field("power_w", "Hydraulic power", "power"),
@@ -245,6 +254,7 @@ def _case_row(
 
 
 def junction_pressures(resolved: ResolvedNetwork, state: SteadyState) -> list[tuple[float, str]]:
+    """Fixed nodes are left out, or the surface of any open tank would be the lowest."""
     return [
         (pressure, node["id"])
         for node in resolved.nodes

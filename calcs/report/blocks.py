@@ -48,7 +48,10 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`marked` and `failed` hold the indices of rows to stress; say why in a cell, too."""
+    """`marked` and `failed` hold the indices of rows to stress; say why in a cell, too.
+
+    A row that is both is shown as failed.
+    """
 
     type: ClassVar[str] = "table"
     columns: list[Column]

@@ -30,7 +30,7 @@ def cases_table(line: ResolvedLine, result: LineResult, display: Display) -> lis
         Column(energy_name(line), money.unit),
         Column("Result", numeric=False),
     ]
-    rows, marked = [], []
+    rows, marked, failed = [], [], []
     for name in dict.fromkeys([*fluids, *(case.name for case in line.cases)]):
         case = result.cases[name]
         if name not in fluids:
@@ -38,6 +38,8 @@ def cases_table(line: ResolvedLine, result: LineResult, display: Display) -> lis
             continue
         drop, inlet = case.pressure_drop_pa, case.inlet_pressure_pa
         verdict = f"Fails on {limits_in_words(case.fails)}" if case.fails else "Passes"
+        if case.fails:
+            failed.append(len(rows))
         if name == result.governing_case:
             verdict = f"Governs. {verdict}"
             marked.append(len(rows))
@@ -58,6 +60,7 @@ def cases_table(line: ResolvedLine, result: LineResult, display: Display) -> lis
     if not any(row[6] for row in rows):
         unused.add(6)
     kept = [at for at in range(len(columns)) if at not in unused]
-    table = Table([columns[at] for at in kept], [[row[at] for at in kept] for row in rows], marked)
+    rows = [[row[at] for at in kept] for row in rows]
+    table = Table([columns[at] for at in kept], rows, marked, failed)
     size = nps_label(result.nps or 0)
     return [table, Paragraph(f"Figures are in NPS {size}, at the inlet, with no design margin.")]

@@ -114,7 +114,7 @@ class LimitChecks:
             for check in checks
         ]
         failed = [row for row, check in enumerate(checks) if check.fails]
-        blocks = [Table(columns, rows, failed), *_where_limits_apply(line)]
+        blocks = [Table(columns, rows, failed=failed), *_where_limits_apply(line)]
         passed = ", ".join(check.limit.label for check in checks)
         summary = "" if failed else f"{size} passes on {passed}"
         return [Section("Limits", blocks, folded=not failed, summary=summary)]

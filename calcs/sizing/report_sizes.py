@@ -103,4 +103,5 @@ def _table(line: ResolvedLine, result: LineResult, shown: Sequence[int], display
         del columns[5]
         rows = [row[:5] + row[6:] for row in rows]
     marked = [row for row, at in enumerate(shown) if stock.nps[at] == result.nps]
-    return Table(columns, rows, marked)
+    # Other sizes fail on every sound sheet, so only the pipe to buy is stressed for it.
+    return Table(columns, rows, marked, [row for row in marked if sizes.failed(shown[row])])

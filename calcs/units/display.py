@@ -1,7 +1,7 @@
 """SI numbers as an engineer reads them: in the project's units, with sensible digits."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from calcs.units.parse import FLOW, POINT_PRESSURE, VISCOSITY, Quantity, tidy
@@ -129,8 +129,15 @@ class Display:
 
     system: Literal["SI", "US"] = "SI"
     currency: str = "USD"
+    in_gallons: bool = True
+
+    def for_phase(self, phase: str) -> "Display":
+        """For the flows of one fluid. Nobody measures gas in gallons."""
+        return replace(self, in_gallons=phase == "liquid")
 
     def unit(self, measure: str) -> str:
+        if measure == "volume_flow" and self.system == "US" and not self.in_gallons:
+            return "ft³/min"
         customary = MEASURES[measure]
         return customary.si if self.system == "SI" else customary.us
 

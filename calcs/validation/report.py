@@ -94,7 +94,7 @@ def _case(case: CaseOutcome, display: Display) -> list[Block]:
     words = f"{case.title} (tolerance {case.tolerance * 100:g} %). {case.note}".strip()
     if case.source:
         words += f" Source: {case.source}."
-    return [Paragraph(words), Table(_COLUMNS, rows, failed)]
+    return [Paragraph(words), Table(_COLUMNS, rows, failed=failed)]
 
 
 def _source_error(error: SourceErrorOutcome, display: Display) -> list[Block]:

@@ -96,7 +96,7 @@ def _print(problem: "ResolvedDesign", result: "DesignResult", display: "Display"
 
     for section in (
         Section("Sizes", [report.size_table(problem, result, display)]),
-        *report.pump_sections(result, display),
+        *report.pump_sections(problem, result, display),
         *report.delivery_sections(problem, result, display),
         Section("Take-off", [report.take_off_table(problem, result, display)]),
         report.limits_section(problem, result, display),

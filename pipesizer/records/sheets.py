@@ -73,7 +73,7 @@ def _block_as_json(block: Block) -> dict[str, Any]:
         case Facts() | Steps():
             members = {"rows": _lists(block.rows)}
         case Table():
-            members = {"columns": _lists(block.columns), "rows": block.rows, "marked": block.marked}
+            members = vars(block) | {"columns": _lists(block.columns)}
         case Chart():
             members = {
                 "title": block.title,
@@ -122,7 +122,7 @@ def _block(stored: dict[str, Any]) -> Block:
             return Steps([Step(*row) for row in stored["rows"]])
         case Table.type:
             columns = [Column(*column) for column in stored["columns"]]
-            return Table(columns, stored["rows"], stored["marked"])
+            return Table(columns, stored["rows"], stored["marked"], stored.get("failed", []))
         case Drawing.type:
             width, height = stored["size"]
             return Drawing(stored["title"], width, height, list(map(_shape, stored["shapes"])))

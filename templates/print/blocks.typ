@@ -68,12 +68,15 @@
   // Words stand clear of the figures before them.
   let gaps = range(numeric.len()).map(at => if at > 0 and numeric.at(at - 1) and not numeric.at(at) { 8pt } else { 0pt })
   let heading((label, unit, _)) = if unit == "" { strong(label) } else [#strong(label) \ #quiet(unit)]
+  let stressed(at) = cell => if at in item.failed { text(fill: bad, strong(cell)) } else if at in item.marked { strong(cell) } else { cell }
   let set-out(columns) = table(
     columns: (..columns, 0pt), align: numeric.map(flag => if flag { right } else { left }),
     inset: (x, _) => (left: 4pt + gaps.at(x, default: 0pt), right: 4pt, y: 0.33em),
-    fill: (_, y) => if y == 0 { wash } else if y - 1 in item.marked { rgb("#e7f1fa") },
+    fill: (_, y) => if y == 0 { wash } else if y - 1 in item.failed { rgb("#fce9ec") } else if y - 1 in item.marked { rgb("#e7f1fa") },
+    // The bar tells a failed row from a marked one in black and white.
+    stroke: (x, y) => faint-rule(x, y) + if x == 0 and y - 1 in item.failed { (left: 2.5pt + bad) },
     table.header(..item.columns.map(heading), table.cell(inset: 0pt)[]),
-    ..tied(item.rows.enumerate().map(((at, row)) => row.map(equation).map(cell => if at in item.marked { strong(cell) } else { cell }))),
+    ..tied(item.rows.enumerate().map(((at, row)) => row.map(equation).map(stressed(at)))),
   )
   // Spare room is shared out, so that every table is as wide as the page. Headings wrap first.
   let needs(split) = item.columns.enumerate().map(((at, (label, unit, _))) => (

@@ -5,6 +5,7 @@
 #let muted = rgb("#566573")
 #let rule = 0.4pt + rgb("#b6c2cc")
 #let wash = rgb("#edf1f4")
+#let bad = rgb("#a3233a")
 
 #let style(size, body) = {
   set text(font: fonts, size: size, fill: ink, lang: "en", region: "gb")

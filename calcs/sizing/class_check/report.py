@@ -1,6 +1,6 @@
 """The check of the class, on a line's page and sheet."""
 
-from calcs.hydraulics.walls import PipeWall
+from calcs.hydraulics.walls import PipeWall, check_pipe
 from calcs.report.blocks import Block, Column, Fact, Facts, Paragraph, Section, Step, Steps, Table
 from calcs.sizing.class_check.models import ClassCheck, ClassFigures
 from calcs.sizing.class_check.verdict import Load, loads, wall_load
@@ -48,11 +48,14 @@ def _table(each: list[Load], wall: PipeWall | None, display: Display) -> Table:
         Column("Allowable stress", display.unit("stress")),
         Column("Wall needed", display.unit("diameter")),
     ]
-    rows = []
+    rows: list[list[str]] = []
+    failed = []
     for loading, pressure in each:
         strength, needed = loading.strength, None
         if wall and pressure is not None:
             needed = strength.required_wall(pressure, wall.outside_m)
+        if any(one.level == "fault" for one in check_pipe("", strength, "", pressure, wall)):
+            failed.append(len(rows))
         rows.append(
             [
                 loading.role.capitalize() + (f": {loading.case}" if loading.case else ""),
@@ -63,7 +66,7 @@ def _table(each: list[Load], wall: PipeWall | None, display: Display) -> Table:
                 shown(needed, "diameter"),
             ]
         )
-    return Table(columns, rows)
+    return Table(columns, rows, failed=failed)
 
 
 def _facts(check: ClassCheck, wall: PipeWall | None, display: Display) -> list[Fact]:

@@ -75,12 +75,14 @@ def results_workbook(
 ) -> bytes:
     """`about` names the record and gives its warnings, on a first sheet."""
 
-    def cell(field: Field, value: Any) -> Value:
-        has_unit = value is not None and field.measure not in (TEXT, PLAIN)
-        return display.convert(value, field.measure) if has_unit else value
-
     def sheet(table: ResultTable) -> Sheet:
-        headings = [_heading(field.label, field.unit(display)) for field in table.fields]
+        units = display.for_phase(table.phase)
+
+        def cell(field: Field, value: Any) -> Value:
+            has_unit = value is not None and field.measure not in (TEXT, PLAIN)
+            return units.convert(value, field.measure) if has_unit else value
+
+        headings = [_heading(field.label, field.unit(units)) for field in table.fields]
         rows = ([cell(field, row.get(field.key)) for field in table.fields] for row in table.rows)
         return Sheet(table.title, headings, rows)
 

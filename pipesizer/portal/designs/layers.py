@@ -18,6 +18,7 @@ from pipesizer.portal.networks.diagram import Layer, diagram, result_layers
 def design_diagram(
     definition: dict[str, Any], problem: ResolvedDesign, result: DesignResult, display: Display
 ) -> dict[str, Any]:
+    display = display.for_phase(problem.network.fluid.phase)
     layers = [
         _changes(result, display),
         _limits(result),

@@ -310,3 +310,11 @@ def test_a_gas_that_would_expand_is_refused():
         design(air_main(pressure="7 barg"))
     result = design(air_main(pressure="7 barg") | {"min_pressure": "6.8 barg"})
     assert result.feasible and "one density" in result.warnings[0]
+
+
+@pytest.mark.parametrize("least", ["30 cfm", "3000 cfm"])
+def test_a_gas_is_not_measured_in_gallons(least):
+    given = air_main(pressure="7 barg") | {"min_pressure": "6.8 barg", "min_flow": {"P": least}}
+    report = KIND.illustrated_report(given, *KIND.run(given, Context()), Display("US"))
+    assert f"{least.split()[0]} ft³/min at link P" in str(report)
+    assert "gpm" not in str(report)

@@ -79,3 +79,30 @@ def test_a_gas_has_its_set_flows_and_its_emitters_by_mass():
     assert links.rows[0][-1] == "set to 60 kg/h"
     at = [column.label for column in nodes.columns].index("Emitter flow")
     assert (nodes.rows[1][at], nodes.columns[at].unit) == ("60", "kg/h")
+
+
+def test_the_headline_says_that_its_pressures_leave_out_fixed_nodes():
+    report = KIND.report(*KIND.run(KIND.example, Context()), Display())
+    sources = {fact.label: fact.source for fact in report.headline}
+    assert sources["Lowest pressure"] == sources["Highest pressure"] == "node Split; junctions only"
+
+
+def test_a_row_with_a_fault_has_failed():
+    given = network(
+        [node("R", head=5), node("Low", demand=1e-3), node("High", elevation=40, demand=1e-3)],
+        [pipe("1", "R", "Low"), pipe("2", "Low", "High")],
+    )
+    nodes = blocks(given, "table")[1]
+    assert [nodes.rows[at][0] for at in nodes.failed] == ["High"]
+
+
+def test_a_fan_is_not_measured_in_gallons():
+    air = {"phase": "gas", "molar_mass": 0.029, "viscosity": 1.8e-5, "temperature": 300}
+    given = network(
+        [node("In", pressure="0 barg"), node("A"), node("Out", pressure="0 barg")],
+        [pump("F", "In", "A", ("600 cfm", 200)), pipe("1", "A", "Out", bore=0.2)],
+        fluid=air | {"pressure": "1 atm"},
+    )
+    report = str(KIND.report(*KIND.run(given, Context()), Display("US")))
+    assert "at 600 ft³/min" in report
+    assert "gpm" not in report

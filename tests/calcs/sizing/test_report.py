@@ -78,6 +78,26 @@ def test_an_adopted_size_leads_with_its_reason_and_shows_the_limits_that_it_fail
     assert set(report.faults) <= set(report.warnings)
 
 
+def failed_rows(fields):
+    """The first cell of each, by section."""
+    return {
+        section.title: [block.rows[at][0] for at in block.failed]
+        for section in report_of(fields).sections
+        for block in section.blocks
+        if block.type == "table" and block.failed
+    }
+
+
+def test_only_what_the_pipe_to_buy_fails_is_shown_as_failed():
+    assert failed_rows(SORTS_OF_LINE["cases"]) == {}
+    assert failed_rows(SORTS_OF_LINE["class-fails"]) == {"Does the class hold?": ["Design"]}
+    # 880 gpm runs at 9.8 ft/s in NPS 6, and 1400 gpm at 15.5 ft/s.
+    limited = {"max_flow": "1400 gpm", "max_velocity": "12 ft/s", "adopted_size": "6"}
+    failed = failed_rows(SORTS_OF_LINE["adopted"] | limited)
+    assert (failed["Why this size"], failed["Cases"]) == (["6"], ["Maximum"])
+    assert "Largest velocity" in failed["Limits"]
+
+
 def test_where_limits_conflict_the_sizes_at_both_edges_are_shown():
     fields = SORTS_OF_LINE["slurry"] | {"max_velocity": "1 ft/s"}
     (table,) = report_of(fields).sections[0].blocks[-1:]

@@ -71,6 +71,7 @@ def test_no_heading_or_row_is_left_alone_and_no_short_table_is_broken(actors, pr
     def section(name, count):
         rows = [[f"{name}row"]] * count
         table = {"type": "table", "columns": [["", "", False]], "rows": rows, "marked": []}
+        table["failed"] = []
         return {"title": f"{name}title", "blocks": [table]}
 
     # The filler brings the foot of the page to each row in turn.

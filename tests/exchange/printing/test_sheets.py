@@ -33,6 +33,32 @@ def test_a_sheet_has_all_that_a_checker_needs(actors, project):
     assert [words for words in wanted if words not in text] == []
 
 
+def red_cells(record):
+    """The runs of text that a sheet prints in the colour of a failure, #a3233a."""
+    pdf = sheet_pdf(record.project.records.with_state().get(pk=record.pk))
+    colours, found = [()], []
+
+    def note_colour(operator, operands, *_):
+        if operator in (b"scn", b"rg"):
+            colours.append(tuple(round(255 * float(part)) for part in operands))
+        elif operator in (b"Tj", b"TJ") and colours[-1] == (0xA3, 0x23, 0x3A):
+            found.append(operands)
+
+    for page in PdfReader(io.BytesIO(pdf)).pages:
+        page.extract_text(visitor_operand_before=note_colour)
+    return found
+
+
+def test_failed_rows_are_red_and_stay_so_once_signed(actors, project):
+    sound = sized_line(actors["engineer"], project, "Sound").calculation.latest()
+    assert not red_cells(sound)
+    narrow = {"adopted_size": "2", "adoption_reason": "No room"}
+    record = sized_line(actors["engineer"], project, "Narrow", **narrow).calculation.latest()
+    before = red_cells(record)
+    sign_record(actors["checker"], record, "checked", "Accepted")
+    assert len(red_cells(record)) == len(before) > 0
+
+
 def test_a_sheet_that_no_longer_holds_says_so_on_every_page(actors, project):
     line = sized_line(actors["engineer"], project)
     record = line.calculation.latest()
