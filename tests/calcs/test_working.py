@@ -76,12 +76,14 @@ def test_ducts_in_parallel_show_the_flow_in_each():
     assert redone(steps["Flow in each duct"]) == pytest.approx(0.002)
 
 
+@pytest.mark.slow
 def test_a_small_drop_in_a_real_gas_is_not_lost_in_rounding():
     air = {"fluid": "Air", "temperature": "50 degC", "pressure": "7.5 bara", "adiabatic": True}
     steps, result = worked("line-sizing", air | {"flow": "0.2 kg/s", "max_flow": "25 kg/s"})
     assert redone(steps["Pressure drop"]) == pytest.approx(result.pressure_drop_pa, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_gas_worked_back_reaches_the_velocity_and_gradient_of_the_headline():
     steps, result = worked("line-sizing", SORTS_OF_LINE["tail-pipe"])
     assert redone(steps["Velocity at the inlet"]) == pytest.approx(result.velocity_m_s, rel=3e-4)
@@ -89,11 +91,13 @@ def test_a_gas_worked_back_reaches_the_velocity_and_gradient_of_the_headline():
     assert gradient == pytest.approx(result.gradient_pa_m, rel=3e-4)
 
 
+@pytest.mark.slow
 def test_a_suction_shows_how_its_npsh_comes_about():
     steps, result = worked("line-sizing", SORTS_OF_LINE["suction"])
     assert redone(steps["NPSH available"]) == pytest.approx(result.npsh_available_m, rel=3e-4)
 
 
+@pytest.mark.slow
 def test_a_sewer_that_backs_up_shows_its_drop():
     narrow = {"adopted_size": "3", "adoption_reason": "It is there."}
     steps, result = worked("line-sizing", SORTS_OF_LINE["sewer"] | narrow)
