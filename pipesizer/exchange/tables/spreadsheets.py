@@ -23,6 +23,7 @@ from pipesizer.exchange.tables.grid import (
 from pipesizer.exchange.tables.survey import OdsSurveyor, Survey, XlsxSurveyor, number_pattern
 
 _LOCKED = "is protected by a password; save a copy without one"
+_TO_THE_END = -1
 
 
 def read_zipped(data: bytes) -> list[Grid]:
@@ -62,12 +63,12 @@ def _sheet_in_slices(data: bytes, book: Any, name: str, survey: Survey) -> Itera
     with ZipFile(io.BytesIO(data)) as whole, whole.open(survey.part) as xml:
         others, opening = _without_part(whole, survey.part), xml.read(survey.cuts[0])
         lengths = [end - start for start, end in pairwise(survey.cuts)]
-        for length in (*lengths, None):
+        for length in (*lengths, _TO_THE_END):
             copy = io.BytesIO(others)
             with ZipFile(copy, "a") as archive, archive.open(survey.part, "w") as part:
                 part.write(opening)
                 part.write(xml.read(length))
-                part.write(survey.closing.encode() if length else b"")
+                part.write(survey.closing.encode() if length != _TO_THE_END else b"")
             copy.seek(0)
             with book.from_filelike(copy) as some_rows:
                 copy.close()
