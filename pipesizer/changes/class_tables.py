@@ -15,6 +15,7 @@ from pipesizer.audit.log import Log, locked_log
 from pipesizer.bulk import in_batches, update_rows
 from pipesizer.catalogue.models import PipeClass
 from pipesizer.changes.corrections import lacks_fields
+from pipesizer.changes.kept_current import announce_kept
 from pipesizer.changes.scope import installation_change
 from pipesizer.projects.models import Project
 from pipesizer.records.freshness import SUBJECT_FIELDS, take_resolution
@@ -58,7 +59,7 @@ def add_built_in_tables(actor: Actor, reason: str = "") -> TablesAdded:
         _announce(log, entries)
         for project in Project.objects.order_by("pk") if entries else ():
             with locked_log(project.chain_id, log.actor, log.reason) as project_log:
-                if _refresh(project, added):
+                if _refresh(project_log, project, added):
                     _announce(project_log, entries)
     return added
 
@@ -69,7 +70,7 @@ def _announce(log: Log, entries: list[PipeClass]) -> None:
         log.add(f"{entry.subject_type}.changed", entry.pk, entry.name, {_KEY: None}, after)
 
 
-def _refresh(project: Project, added: TablesAdded) -> bool:
+def _refresh(log: Log, project: Project, added: TablesAdded) -> bool:
     """Says whether any calculation resolves differently."""
     subjects, has_moved = Subjects(project), False
     live = project.calculations.filter(retired=False).select_related("line", "network")
@@ -83,8 +84,9 @@ def _refresh(project: Project, added: TablesAdded) -> bool:
                     moved.append(one)
                     current += [(one, now)] if was_current else []
             kept = list(_unaffected(current))
-            for one in kept:
+            for one, record in kept:
                 one.recorded_fingerprint = one.fingerprint
+                announce_kept(log, one, record)
             added.kept += len(kept)
             added.stale += len(current) - len(kept)
             update_rows(moved, (*SUBJECT_FIELDS, "recorded_fingerprint"))
@@ -92,7 +94,9 @@ def _refresh(project: Project, added: TablesAdded) -> bool:
     return has_moved
 
 
-def _unaffected(current: Sequence[tuple[Calculation, Resolution]]) -> Iterator[Calculation]:
+def _unaffected(
+    current: Sequence[tuple[Calculation, Resolution]],
+) -> Iterator[tuple[Calculation, Record]]:
     """Those whose input only gained the tables, and whose result and warnings are the same."""
     latest = Record.objects.latest_revisions().filter(calculation__in=[one for one, _ in current])
     records = {record.calculation_id: record for record in latest}
@@ -118,4 +122,4 @@ def _unaffected(current: Sequence[tuple[Calculation, Resolution]]) -> Iterator[C
             if isinstance(old, CalculationError) or isinstance(new, CalculationError):
                 continue
             if warning_keys(old) == warning_keys(new) and not mismatches(opened.result, new):
-                yield one
+                yield one, records[one.pk]

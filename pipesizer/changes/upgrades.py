@@ -19,6 +19,7 @@ from pipesizer.audit.canonical import canonical, digest
 from pipesizer.audit.log import Log, locked_log
 from pipesizer.bulk import in_batches, update_rows
 from pipesizer.changes.corrections import give_notices, only_gained_fields
+from pipesizer.changes.kept_current import announce_kept
 from pipesizer.changes.preparers import edits_since
 from pipesizer.projects.models import Project
 from pipesizer.records.coverage import fingerprint_of
@@ -114,6 +115,7 @@ def _upgrade_batch(
             if one.pk not in was_stale:
                 _accept_new_fields(one, record, subjects, current.get(one.pk))
             _accept_new_warnings(one, record, subjects, current.get(one.pk), from_first_release)
+            announce_kept(log, one, record)
         if one.pk in present:
             take_resolution(one, present[one.pk])
         settle_status(one)

@@ -54,7 +54,11 @@ class Series:
     subject: tuple[str, int]
     revisions: list[Revision] = field(default_factory=list)
     retired: bool = False
+    # A line's is its number, which is in its snapshot.
+    title: str = ""
+    # Events do not always tell whether a change answered a rejection, so these are two bounds.
     rejected: bool = False
+    may_be_rejected: bool = False
     # By `person_key`, the event of each one's last change to what an approval covers.
     edits: dict[str, int] = field(default_factory=dict)
 
@@ -116,7 +120,10 @@ class ChainState:
         if subject in _SUBJECTS:
             self._subject(subject, pk, verb, after)
             if _is_edit(event, subject, verb) and (person := event["actor"]["username"]):
-                self._by_subject[subject, pk].edits[person_key(person)] = self.sequence
+                series = self._by_subject[subject, pk]
+                series.edits[person_key(person)] = self.sequence
+                if (subject, verb) == ("line", "changed"):
+                    series.may_be_rejected = False
         elif subject == "stream":
             self._stream(event, pk, verb)
         elif subject == "member":
@@ -137,14 +144,14 @@ class ChainState:
             series.rejected = False
         if verb == "inherited":
             series.rejected = False
-        if subject != "line" or verb in ("inherited", "annotated"):
-            return
-        if verb == "deleted":
+        if subject != "line":
+            series.title = after.get("name" if subject == "network" else "title", series.title)
+        elif verb == "deleted":
             del self._lines[pk]
         elif verb == "changed":
             merged = orjson.loads(self._lines[pk]) | after
             self._lines[pk] = _packed({name: text for name, text in merged.items() if text})
-        else:
+        elif verb not in ("inherited", "annotated"):
             self._lines[pk] = _packed(after)
 
     def _stream(self, event: Event, pk: int, verb: str) -> None:
@@ -166,7 +173,7 @@ class ChainState:
         revision = self.revisions[pk]
         series = revision.series
         if verb == "answered":
-            series.rejected = False
+            series.rejected = series.may_be_rejected = False
         elif verb == "corrected":
             revision.corrections += (event["after"]["correction"],)
         elif verb in RULES:
@@ -182,6 +189,8 @@ class ChainState:
                 yield f"{event['actor']['name']} changed the data since the last approval"
             revision.signed_as, revision.sequence = verb, self.sequence
             series.rejected |= verb == State.REJECTED
+            if verb != State.VOIDED:
+                series.may_be_rejected = verb == State.REJECTED
 
     def _prepared(self, event: Event, pk: int) -> Iterator[str]:
         label = _RECORD_LABEL.match(event["subject"]["label"])

@@ -42,6 +42,8 @@ class DocumentCheck:
         }
         self._sheets: dict[str, str] = {}
         self._unnamed_sheets: dict[str, str] = {}
+        # By the hash of what was signed, the event of the signature that came last.
+        self._last_signed: dict[str, int] = {}
 
     def authored(self, sha256: str, content: Content, event: Announcement) -> Iterator[str]:
         author = content["author"]
@@ -88,6 +90,10 @@ class DocumentCheck:
         told = (event.action, event.subject_id, event.actor_id)
         if told != (f"{signed.subject[0]}.{content['meaning']}", signed.subject[1], signer["id"]):
             yield f"it is not the signature that event {event.sequence} tells of"
+        # Pages take the last signature for the state.
+        if (last := self._last_signed.get(content["signed_sha256"], 0)) > event.sequence:
+            yield f"was moved: it is stored after the signature of event {last}"
+        self._last_signed[content["signed_sha256"]] = event.sequence
         # Release 1.0 knew a preparer by the account's id alone.
         is_preparer = signer["id"] == signed.author_id or (
             self._state.has_newer_rules(event.sequence)

@@ -1,10 +1,24 @@
 """What a verification found."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from calcs.errors import CalculationError
+
+# What code that trusts its data raises, once those were altered into nonsense.
+MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, CalculationError)
+
 _MOST_FAULTS = 200
+
+
+def guarded(causes: Iterable[str], if_malformed: str) -> Iterator[str]:
+    """What a check yields, and one more cause where it cannot go on."""
+    try:
+        yield from causes
+    except MALFORMED:
+        yield if_malformed
 
 
 @dataclass

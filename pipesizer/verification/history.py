@@ -10,14 +10,19 @@ import orjson
 
 from calcs.errors import InputError
 from pipesizer.audit.canonical import FIRST_PREVIOUS, FORMAT, digest
+from pipesizer.records.review_rules import RULES
 from pipesizer.verification.chain_state import ChainState
 from pipesizer.verification.documents import Announcement, DocumentCheck
-from pipesizer.verification.findings import Findings
+from pipesizer.verification.findings import MALFORMED, Findings, guarded
 from pipesizer.verification.heads import HeadCheck, Trust
 from pipesizer.verification.replay import Replayer
 
 SEALED_PARTS = ("records", "issues", "sheets", "signatures")
-MALFORMED = (LookupError, TypeError, ValueError, AttributeError)
+# The events that come with a sealed document, and the part that holds it.
+_PART_OF = {"record.prepared": "records", "issue.prepared": "issues"} | {
+    f"{subject}.{meaning}": "signatures" for subject in ("record", "issue") for meaning in RULES
+}
+_INCOMPLETE = "was altered: it lacks a part that every such document has"
 
 
 class Row(NamedTuple):
@@ -82,14 +87,15 @@ def check_history(
                 documents.sheet(place, sha256, content)
                 continue
             event = announced.pop(sha256, None)
-            if event is None:
+            if event is None or _PART_OF[event.action] != part:
                 findings.fault(place, "no event has its hash: it was altered, added or repeated")
                 continue
             if row.subject_id not in (None, event.subject_id):
                 findings.fault(place, f"was moved: event {event.sequence} names another id")
             if replay and part == "records":
                 replayer.add(place, content)
-            for cause in _document_faults(documents, part, sha256, content, event):
+            causes = _document_faults(documents, part, sha256, content, event)
+            for cause in guarded(causes, _INCOMPLETE):
                 findings.fault(place, cause)
             if part != "records" or event.rests_on:
                 head_check.require(place, event.sequence, by_worker=part == "records")
@@ -111,17 +117,14 @@ def _document_faults(
     content: dict[str, Any],
     event: Announcement,
 ) -> Iterator[str]:
-    try:
-        if part == "signatures":
-            yield from documents.signature(content, event)
-        else:
-            yield from documents.authored(sha256, content, event)
-        if part == "issues":
-            yield from documents.issue(content, event)
-        if part == "records":
-            yield from documents.record(sha256, content, event)
-    except MALFORMED:
-        yield "was altered: it lacks a part that every such document has"
+    if part == "signatures":
+        yield from documents.signature(content, event)
+    else:
+        yield from documents.authored(sha256, content, event)
+    if part == "issues":
+        yield from documents.issue(content, event)
+    if part == "records":
+        yield from documents.record(sha256, content, event)
 
 
 def _head_signatures(
@@ -140,7 +143,7 @@ def _check_events(
     state: ChainState,
     findings: Findings,
 ) -> dict[str, Announcement]:
-    announced = {}
+    announced: dict[str, Announcement] = {}
     previous, expected = FIRST_PREVIOUS, 1
     for row in history.rows("events"):
         findings.counts["events"] += 1
@@ -158,8 +161,14 @@ def _check_events(
                         f"event {sequence}",
                         f"does not follow event {sequence - 1}: one of the two was altered",
                     )
-                if isinstance(sealed := event["after"].get("sha256"), str):
-                    announced[sealed] = _announcement(event)
+                if (action := event["action"]) in _PART_OF:
+                    # It is the document that must lie under a signed head.
+                    sealed = event["after"].get("sha256")
+                    if isinstance(sealed, str) and sealed not in announced:
+                        announced[sealed] = _announcement(event)
+                    else:
+                        cause = f"{action} comes with no sealed document of its own"
+                        findings.fault(f"event {sequence}", cause)
                 for cause in state.take(event):
                     findings.fault(f"event {sequence}", f"breaks the signing rules: {cause}")
         except MALFORMED:
@@ -172,7 +181,7 @@ def _check_events(
     findings.head = previous
     if expected <= history.length:
         findings.fault(f"event {expected}", f"is missing: the chain should end at {history.length}")
-    elif previous != history.head:
+    elif (expected - 1, previous) != (history.length, history.head):
         findings.fault(f"event {expected - 1}", "is not the head that is stored for the chain")
     return announced
 

@@ -8,7 +8,7 @@ from calcs.errors import CalculationError
 from calcs.kind import AnyKind, Monitor
 from calcs.kinds import get_kind
 from calcs.replay import mismatches
-from pipesizer.verification.findings import Findings
+from pipesizer.verification.findings import MALFORMED, Findings
 
 _BATCH = 1000
 
@@ -29,7 +29,7 @@ class Replayer:
         try:
             kind = get_kind(record["kind"])
             recorded = kind.open_record(record)
-        except (CalculationError, LookupError, TypeError) as error:
+        except MALFORMED as error:
             self._findings.fault(place, f"cannot be replayed: {error}")
             return None
         waiting = self._waiting[kind.name]
@@ -56,8 +56,18 @@ class Replayer:
 
 def _causes(kind: AnyKind, waiting: list[_Waiting]) -> list[list[Any]]:
     """For each record, what is wrong with its result."""
+    try:
+        return _replayed(kind, waiting)
+    except MALFORMED as error:
+        if len(waiting) == 1:
+            return [[f"cannot be replayed: {error}"]]
+        half = len(waiting) // 2
+        return _causes(kind, waiting[:half]) + _causes(kind, waiting[half:])
+
+
+def _replayed(kind: AnyKind, waiting: list[_Waiting]) -> list[list[Any]]:
     if kind.recheck:
-        return [_rechecked(kind, one.recorded) for one in waiting]
+        return [kind.recheck(one.recorded.resolved, one.recorded.result) for one in waiting]
     outcomes = kind.compute_each([one.recorded.resolved for one in waiting], Monitor())
     return [
         [f"cannot be replayed: {again}"]
@@ -65,14 +75,6 @@ def _causes(kind: AnyKind, waiting: list[_Waiting]) -> list[list[Any]]:
         else mismatches(one.recorded.result, again)
         for one, again in zip(waiting, outcomes, strict=True)
     ]
-
-
-def _rechecked(kind: AnyKind, recorded: Recorded) -> list[Any]:
-    assert kind.recheck is not None
-    try:
-        return kind.recheck(recorded.resolved, recorded.result)
-    except CalculationError as error:
-        return [f"cannot be replayed: {error}"]
 
 
 def _excuse(kind: AnyKind, one: _Waiting) -> str | None:

@@ -9,7 +9,6 @@ from contextlib import suppress
 import orjson
 from django.db import transaction
 
-from calcs.errors import CalculationError
 from calcs.fingerprint import Fingerprint, fingerprint
 from calcs.kinds import get_kind
 from calcs.replay import figure_mismatches
@@ -17,22 +16,23 @@ from pipesizer.audit.canonical import FORMAT, digest
 from pipesizer.audit.models import Chain
 from pipesizer.bulk import batches, in_batches
 from pipesizer.changes.corrections import lacks_fields, only_gained_fields
+from pipesizer.changes.kept_current import unannounced
 from pipesizer.changes.upgrades import edition
 from pipesizer.projects.models import Project
 from pipesizer.records.causes import stored_causes
 from pipesizer.records.coverage import subject_mark
 from pipesizer.records.models import Calculation, Record, Status
 from pipesizer.records.subjects import UNUSED_IN_SIZING, Resolution, Subjects
-from pipesizer.verification.findings import Findings
-from pipesizer.verification.history import MALFORMED
+from pipesizer.verification.findings import MALFORMED, Findings, guarded
 from pipesizer.verification.replay import Replayer
-from pipesizer.verification.working_data import listed_name
+from pipesizer.verification.working_data import NONSENSE, listed_name
 
 # Lookups on a calculation's serial.
 Share = dict[str, int]
 
 # An opened record takes 50 kB.
 _CALCULATIONS_AT_ONCE, _RECORDS_AT_ONCE = 300, 100
+_ALTERED_MARK = "its stale mark was altered: the fingerprint is not its record's"
 
 
 def shares_of(project: Project) -> list[Share]:
@@ -95,7 +95,7 @@ def _faults(
 ) -> Iterator[tuple[Calculation, str]]:
     sound = []
     for one in batch:
-        causes = list(_copy_faults(one, latest.get(one.pk)))
+        causes = list(guarded(_copy_faults(one, latest.get(one.pk)), NONSENSE))
         yield from ((one, cause) for cause in causes)
         if not causes and one.pk in latest:
             sound.append(one)
@@ -106,6 +106,8 @@ def _copy_faults(calculation: Calculation, record: Record | None) -> Iterator[st
     failure, summary = calculation.failure or {}, calculation.summary or {}
     if "nps" in failure or failure.get("status") in (Status.SIZED, Status.SOLVED):
         yield "is listed with a result that no record holds"
+    elif failure and calculation.line_id and calculation.fingerprint:
+        yield "is listed with a failure, though every line that resolves has a result"
     if calculation.status != (failure or summary).get("status", Status.PENDING):
         yield f"is listed as {calculation.status}, which is not its outcome"
     if calculation.causes != stored_causes(failure or summary):
@@ -117,36 +119,47 @@ def _copy_faults(calculation: Calculation, record: Record | None) -> Iterator[st
     try:
         _, resolved, result = record.opened
         expected = get_kind(calculation.kind).summarise(resolved, result)
-    except (CalculationError, ValueError, LookupError, TypeError):
+    except MALFORMED:
         yield "its latest record cannot be read"
         return
     if summary == expected:
         return
-    # A key that is newer than the record may be missing from the list's copy of it.
-    as_old = record.content["result"].keys() | {"findings", "warning_count"}
-    keys = summary.keys() | (expected.keys() & as_old)
-    sealed = {key: expected.get(key) for key in keys}
-    for path, shown, true in figure_mismatches(summary, sealed)[:3]:
+    for path, shown, true in figure_mismatches(summary, expected)[:3]:
         yield f"{'.'.join(path)} is listed as {str(shown)[:80]} but sealed as {str(true)[:80]}"
 
 
 def _stale_mark_faults(
     batch: list[Calculation], latest: dict[int, Record], subjects: Subjects, findings: Findings
 ) -> Iterator[tuple[Calculation, str]]:
-    current = [one for one in batch if not one.retired and not one.stale]
+    # Networks go on taking the size of a line that is stale for its number or service alone.
+    in_use = [one for one in batch if not one.retired and (not one.stale or _lends_size(one))]
     try:
-        present = dict(zip(current, _resolved(current, subjects), strict=True))
+        present = dict(zip(in_use, _resolved(in_use, subjects), strict=True))
     except ImportError as error:
         present = {}
         note = f"Without {error.name}, stale marks could not all be checked."
         if note not in findings.notes:
             findings.notes.append(note)
+    rewarned = {}
     for one in batch:
-        now = present.get(one)
-        if not _is_mark_of(latest[one.pk], Fingerprint.read(one.recorded_fingerprint), now):
-            yield one, "its stale mark was altered: the fingerprint is not its record's"
+        record, now = latest[one.pk], present.get(one)
+        mark, sealed = Fingerprint.read(one.recorded_fingerprint), _sealed_mark(record, now)
+        if not _is_mark_of(record, mark, sealed, now):
+            yield one, _ALTERED_MARK
+        elif now and one.stale:
+            if Fingerprint.read(now.fingerprint)[:2] != (mark.numbers, mark.prices):
+                yield one, "its size is listed as in force, but its numbers have changed"
         elif now and now.fingerprint != one.recorded_fingerprint:
             yield one, "is listed as current, but is stale"
+        elif now and mark.warnings != sealed.warnings:
+            rewarned[one] = record, mark
+    if rewarned:
+        altered = unannounced(batch[0].project.chain_id, rewarned.values())
+        yield from ((one, _ALTERED_MARK) for one in rewarned if latest[one.pk].pk in altered)
+
+
+def _lends_size(calculation: Calculation) -> bool:
+    return bool(calculation.line_id and calculation.size_in_force)
 
 
 def _resolved(current: list[Calculation], subjects: Subjects) -> list[Resolution]:
@@ -159,16 +172,21 @@ def _resolved(current: list[Calculation], subjects: Subjects) -> list[Resolution
         return [_resolved([one], subjects)[0] for one in current]
 
 
-def _is_mark_of(record: Record, mark: Fingerprint, now: Resolution | None) -> bool:
-    """An upgrade accepts the new version's warnings, and what it puts in new fields."""
-    given, resolved, _ = record.opened
-    if mark.subject != subject_mark(record.content["kind"], given):
-        return False
+def _sealed_mark(record: Record, now: Resolution | None) -> Fingerprint:
+    """The fingerprint of the record's resolved input, whatever its `subject`."""
+    resolved = record.opened.resolved
     # The usual case: equal inputs have one fingerprint, and that is at hand.
     if now and now.resolved == resolved:
-        sealed = Fingerprint.read(now.fingerprint)
-    else:
-        sealed = fingerprint(resolved)
+        return Fingerprint.read(now.fingerprint)
+    return fingerprint(resolved)
+
+
+def _is_mark_of(
+    record: Record, mark: Fingerprint, sealed: Fingerprint, now: Resolution | None
+) -> bool:
+    """Its warnings aside. An upgrade accepts what the new version puts in new fields."""
+    if mark.subject != subject_mark(record.content["kind"], record.opened.given):
+        return False
     if (mark.numbers, mark.prices) == (sealed.numbers, sealed.prices):
         return True
     return only_gained_fields(record, now) if now else lacks_fields(record)

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
-from django.db.models.functions import Coalesce
 
 from pipesizer.audit.canonical import timestamp
 from pipesizer.audit.models import Chain, Event, HeadSignature
@@ -24,7 +23,7 @@ _EVENT_COLUMNS = (
 )
 _RECORD_COLUMNS = (
     *("pk", "document", "sha256", "time", "revision", "author_id", "author_name"),
-    *("rests_on__sha256", "calculation__project__code"),
+    *("rests_on_id", "rests_on__sha256", "calculation__project__code"),
     *("calculation__serial", "calculation__kind", "calculation__title"),
 )
 
@@ -45,7 +44,9 @@ def stored_history(chain: Chain, keys: Collection[str] = ()) -> History:
     with transaction.atomic():
         locked = Chain.objects.select_for_update().get(pk=chain.pk)
         ids = {part: list(rows.values_list("pk", flat=True)) for part, rows in members.items()}
-    signed = Coalesce("record__sha256", "issue__sha256")
+    signatures = Signature.objects.annotate(
+        record_sha256=F("record__sha256"), issue_sha256=F("issue__sha256")
+    )
     # Tuples, since there are as many of these as lines.
     events = Event.objects.values_list(*_EVENT_COLUMNS, named=True)
     records = Record.objects.values_list(*_RECORD_COLUMNS, named=True)
@@ -55,7 +56,7 @@ def stored_history(chain: Chain, keys: Collection[str] = ()) -> History:
         "records": (records, _record, 100),
         "sheets": (Sheet.objects.annotate(signed_sha256=F("record__sha256")), _sheet, 100),
         "issues": (Issue.objects.all(), _issue, 1),
-        "signatures": (Signature.objects.annotate(signed_sha256=signed), _signature, 900),
+        "signatures": (signatures, _signature, 900),
     }
 
     def rows(part: str) -> Iterator[Row]:
@@ -123,7 +124,8 @@ def _record(record: Any) -> Row:
         "number": number,
         "kind": record.calculation__kind,
         "revision": record.revision,
-        "rests_on.sha256": record.rests_on__sha256,
+        # An id that leads to no record would carry an approval all the same.
+        "rests_on.sha256": record.rests_on__sha256 or record.rests_on_id,
     }
     place = f"record {record.pk} ({number} rev {record.revision} {record.calculation__title})"
     return Row(place, record.document, record.sha256, copies, record.pk)
@@ -140,8 +142,10 @@ def _issue(issue: Issue) -> Row:
 
 
 def _signature(signature: Any) -> Row:
+    # Pages would count it for both, if it named a record and an issue.
+    signed = filter(None, (signature.record_sha256, signature.issue_sha256))
     copies = {
-        "signed_sha256": signature.signed_sha256,
+        "signed_sha256": " and ".join(signed),
         "meaning": signature.meaning,
         "signer.id": signature.signer_id,
         "signer.name": signature.signer_name,

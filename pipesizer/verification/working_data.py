@@ -17,7 +17,9 @@ from pipesizer.records.models import Calculation, CorrectionNotice, State, Stati
 from pipesizer.records.review_rules import person_key
 from pipesizer.records.subjects import Subjects
 from pipesizer.verification.chain_state import ChainState, Series
-from pipesizer.verification.findings import Findings
+from pipesizer.verification.findings import MALFORMED, Findings, guarded
+
+NONSENSE = "was altered: it holds what Pipesizer never stores"
 
 _NOT_IN_EVENTS = ("summary", "failure", "line__places", "line__search_text", "line__numbers")
 
@@ -40,7 +42,7 @@ def check_working_data(
     with transaction.atomic():
         Chain.objects.select_for_update().get(pk=project.chain_id)
         for event in project.chain.events.filter(sequence__gt=state.sequence).order_by("sequence"):
-            with suppress(LookupError, TypeError):
+            with suppress(*MALFORMED):
                 state.take(event.content)
         subjects = Subjects(project)
         for ids in batches(suspects):
@@ -51,7 +53,7 @@ def check_working_data(
             if findings.fault_count:
                 break
         project.refresh_from_db()
-        for cause in _project_faults(project, state):
+        for cause in guarded(_project_faults(project, state), NONSENSE):
             findings.fault(f"project {project.code}", cause)
 
 
@@ -102,8 +104,8 @@ def _faults(calculation: Calculation, state: ChainState, subjects: Subjects) -> 
         yield "no event added it"
         return
     series = state.series[calculation.serial - 1]
-    yield from _subject_faults(calculation, series, state, subjects)
-    yield from _review_faults(calculation, series)
+    yield from guarded(_subject_faults(calculation, series, state, subjects), NONSENSE)
+    yield from guarded(_review_faults(calculation, series), NONSENSE)
 
 
 def _subject_faults(
@@ -132,6 +134,12 @@ def _subject_faults(
             yield "the line's hold is not the one listed"
         elif calculation.title != line.tag:
             yield f"is listed under another number than its line's, {line.tag}"
+    elif subject != "line":
+        names = {calculation.title}
+        if subject == "network" and not calculation.retired:
+            names.add(calculation.network.name if calculation.network else "")
+        if names != {series.title}:
+            yield f"is listed under another name than {series.title}, with no event"
 
 
 def _review_faults(calculation: Calculation, series: Series) -> Iterator[str]:
@@ -143,11 +151,15 @@ def _review_faults(calculation: Calculation, series: Series) -> Iterator[str]:
     signed = latest.state if latest else ""
     if series.rejected and not calculation.rejection_id:
         yield "its rejection was cleared with no event"
+    elif calculation.rejection_id and not series.may_be_rejected:
+        yield "is listed as rejected, but has no open rejection"
+        return
     elif calculation.rejection_id and signed != State.VOIDED:
         signed = State.REJECTED
     if calculation.state != signed:
         yield f"is listed as {calculation.state} but signed as {signed or 'nothing'}"
-    if not calculation.retired and (lost := series.editors - calculation.editors.keys()):
+    editors = {person_key(one["username"]) for one in calculation.editors.values()}
+    if not calculation.retired and (lost := series.editors - editors):
         yield f"{min(lost)} was taken off its preparers with no event"
     if latest and latest.corrections and not calculation.retired and not calculation.stale:
         yield f"is listed as current, but the correction {latest.corrections[0]} affects it"

@@ -9,11 +9,12 @@ from pipesizer.audit.keys import Purpose
 from pipesizer.audit.log import locked_log
 from pipesizer.bulk import batches
 from pipesizer.changes.signatures import _seal
-from pipesizer.projects.models import Line, Member
-from pipesizer.records.models import Calculation, Record, Sheet
+from pipesizer.projects.models import Line, Member, Network
+from pipesizer.records.models import Calculation, Record, Sheet, Signature
 from pipesizer.verification import working_data
 from pipesizer.verification.findings import Findings
 from pipesizer.verification.replay import Replayer
+from pipesizer.verification.stored import check_chain
 from tests.support.project import WATER
 from tests.support.triggers import remove_triggers
 
@@ -150,7 +151,7 @@ def test_records_listed_under_another_lines_number(team, lines):
     assert_fault(team, "another number than its line's, L-2")
 
 
-@pytest.mark.parametrize("key", ["schedule", "findings", "warning_count"])
+@pytest.mark.parametrize("key", ["schedule", "findings", "warning_count", "capital_cost"])
 def test_a_key_taken_out_of_a_summary(team, lines, key):
     summary = calculation("L-1").get().summary
     del summary[key]
@@ -218,3 +219,159 @@ def test_lines_that_change_during_the_check_hide_no_fault(team, lines, monkeypat
     monkeypatch.setattr(working_data, "in_batches", after_an_edit)
     monkeypatch.setattr(working_data, "batches", lambda ids: batches(ids, 1))
     assert {fault.split()[3].rstrip(":") for fault in team.faults()} == {"L-3"}
+
+
+@pytest.mark.parametrize("seal", ["none", "another signature's", "a new revision's"])
+def test_an_approval_by_events_alone(team, lines, actors, project, seal):
+    """No signature row means no call for a head signature, so the events must not pass alone."""
+    record = calculation("L-3").get().latest()
+    sha256 = {
+        "none": None,
+        "another signature's": Signature.objects.first().sha256,
+        "a new revision's": record.sha256,
+    }[seal]
+    for signer, meaning in (("checker", "checked"), ("approver", "approved")):
+        with locked_log(project.chain_id, actors[signer], "") as log:
+            after = {"state": meaning, "sha256": sha256}
+            log.add(f"record.{meaning}", record.pk, "C-00003 rev 1 L-3", after=after)
+    calculation("L-3").update(state="approved", approved_revision=1, editors={})
+    assert "L-3" in team.to_buy()
+    assert_fault(team, "record.approved comes with no sealed document of its own")
+
+
+def test_a_revision_announced_by_some_other_event(team, lines, actors, project):
+    record = calculation("L-3").get().latest()
+    record.document = canonical(record.content | {"revision": 2})
+    record.pk, record.revision, record.sha256 = None, 2, digest(record.document)
+    record.save()
+    with locked_log(project.chain_id, actors["engineer"], "") as log:
+        log.add("project.changed", record.pk, "C-00003 rev 2 L-3", after={"sha256": record.sha256})
+    assert_fault(team, "no event has its hash")
+
+
+def test_a_records_approval_lent_to_an_issue(team, lines):
+    issue = team.issue("A")
+    connection.check_constraints()
+    remove_triggers()
+    Signature.objects.filter(record__calculation__title="L-1").update(issue=issue["id"])
+    assert team.engineer.get(f"issues/{issue['id']}/")["state"] == "approved"
+    assert_fault(team, "signed_sha256")
+
+
+def test_a_voiding_moved_ahead_of_the_approval(team, lines):
+    issue = team.issue("A")
+    for meaning in ("checked", "approved", "voided"):
+        body = {"meaning": meaning, "reason": "Why"}
+        team.approver.post(f"issues/{issue['id']}/signatures/", body)
+    assert team.faults() == []
+    connection.check_constraints()
+    remove_triggers()
+    Signature.objects.filter(meaning="voided").update(id=0)
+    assert team.engineer.get(f"issues/{issue['id']}/")["state"] == "approved"
+    assert_fault(team, "was moved")
+
+
+def test_a_revision_made_to_rest_on_a_record_that_is_not_there(team, lines):
+    """The sqlite3 shell does not hold to foreign keys unless it is told to."""
+    connection.check_constraints()
+    remove_triggers()
+    record = Record.objects.filter(calculation__title="L-3")
+    record.update(rests_on=10**9)
+    state, faults = record.with_state().get().state, team.faults()
+    record.delete()
+    assert state == "approved"
+    assert "rests_on.sha256" in " ".join(faults)
+
+
+@pytest.mark.parametrize("tag", ["L-1", "L-3"])
+def test_a_rejection_that_is_not_open(team, lines, tag):
+    team.sign(team.checker, team.record(lines[2]), "rejected")
+    team.edit(lines[2], length="260 m")
+    team.size()
+    assert team.faults() == []
+    calculation(tag).update(state="rejected", rejection=Signature.objects.get(meaning="rejected"))
+    assert_fault(team, f"{tag}: is listed as rejected")
+
+
+def test_a_preparer_replaced_under_the_same_key(team, lines, actors):
+    team.edit(lines[2], team.checker, length="260 m")
+    calculation("L-3").update(
+        editors=dict.fromkeys(("checker", "engineer"), actors["engineer"].as_json())
+    )
+    assert_fault(team, "checker was taken off its preparers")
+
+
+def test_a_result_hidden_behind_a_failure(team, lines):
+    calculation("L-1").update(failure={"status": "infeasible"}, status="infeasible", causes="")
+    assert_fault(team, "L-1: is listed with a failure")
+
+
+def test_a_stale_line_made_to_keep_its_size_in_force(team, lines):
+    """Networks take the size of a line that is stale for its number or service alone."""
+    team.edit(lines[0], service="Fire water")
+    assert calculation("L-1").get().size_in_force
+    assert team.faults() == []
+    renamed = calculation("L-1").get().fingerprint
+    team.edit(lines[0], flow="900 m3/h")
+    calculation("L-1").update(fingerprint=renamed)
+    assert_fault(team, "L-1: its size is listed as in force")
+
+
+def add_network(team, name):
+    definition = {
+        "fluid": {"density": "998 kg/m3", "viscosity": "1 cP"},
+        "nodes": [{"id": "A", "pressure": "10 barg"}, {"id": "B", "demand": "100 m3/h"}],
+        "links": [{"id": "P", "type": "pipe", "from": "A", "to": "B", "line": "L-1", "nps": 6}],
+    }
+    team.engineer.post("projects/P1/networks/", {"name": name, "definition": definition})
+    team.size("calculate")
+
+
+def test_a_stale_mark_cleared_where_only_a_limit_changed(team, lines):
+    add_network(team, "Header")
+    team.edit(lines[0], max_velocity="1 m/s")
+    network = calculation("Header").get()
+    assert network.stale
+    calculation("Header").update(recorded_fingerprint=network.fingerprint)
+    assert_fault(team, "Header: its stale mark was altered")
+
+
+@pytest.mark.parametrize("renamed", [("title",), ("name",), ("title", "name")], ids=" and ".join)
+def test_a_network_listed_under_another_name(team, lines, renamed):
+    add_network(team, "Header")
+    if "name" in renamed:
+        Network.objects.update(name="Ring main")
+    if "title" in renamed:
+        calculation("Header").update(title="Ring main")
+    assert_fault(team, "another name than Header")
+
+
+@pytest.mark.parametrize(
+    ("model", "change"),
+    [
+        (Calculation, {"summary": ["sized"]}),
+        (Calculation, {"failure": {"status": "error", "findings": [{}]}}),
+        (Calculation, {"editors": []}),
+        (Calculation, {"kind": "unheard-of"}),
+        (Line, {"fields": []}),
+        (Line, {"inherited": 5}),
+    ],
+    ids=lambda value: next(iter(value)) if isinstance(value, dict) else "",
+)
+def test_a_column_altered_into_nonsense_is_a_fault_and_no_crash(team, project, model, change):
+    team.add("L-1")
+    model.objects.update(**change)
+    assert check_chain(project.chain).faults
+
+
+def test_an_input_that_the_method_cannot_take_hides_no_other_record(team, lines):
+    findings = Findings("P1")
+    replayer = Replayer(findings)
+    for record in Record.objects.order_by("pk"):
+        if record.calculation.title == "L-2":
+            record.content["resolved"]["stock"]["inner_diameter_m"] = [0.1, 0.2]
+        replayer.add(record.calculation.title, record.content)
+    replayer.finish()
+    (fault,) = findings.faults
+    assert fault.startswith("L-2: cannot be replayed")
+    assert findings.counts["replayed"] == 3

@@ -13,7 +13,11 @@ from pipesizer.projects.models import Project
 from pipesizer.records.describing import Change
 
 _NAMED = 4
-_VERBS = {"inherited": "changed by a stream", "annotated": "with changed warnings"}
+_VERBS = {
+    "inherited": "changed by a stream",
+    "annotated": "with changed warnings",
+    "kept": "kept current",
+}
 # The name of each subject's page, and of the project's rows that tell whether it still exists.
 _PAGES = {
     "line": ("line", "lines"),
