@@ -26,7 +26,7 @@ _INCOMPLETE = "was altered: it lacks a part that every such document has"
 
 
 class Row(NamedTuple):
-    """`copies` are values stored beside the document, by their dotted path in it."""
+    """`copies` are values stored beside the document, by their `key` or `key.key` in it."""
 
     place: str
     document: str
@@ -62,7 +62,7 @@ def missing_head(head: str) -> str:
 def check_history(
     history: History,
     heads: Collection[str] = (),
-    on_row: Callable[[int], None] = lambda count: None,
+    on_row: Callable[[], None] = lambda: None,
     *,
     replay: bool = True,
 ) -> tuple[Findings, ChainState]:
@@ -77,7 +77,7 @@ def check_history(
     for part in SEALED_PARTS:
         for row in history.rows(part):
             findings.counts[part] += 1
-            on_row(sum(findings.counts[name] for name in SEALED_PARTS if name != "sheets"))
+            on_row()
             sha256, content = _open(row, findings)
             if content is None:
                 announced.pop(row.sha256 or sha256, None)
@@ -214,9 +214,10 @@ def _open(row: Row, findings: Findings) -> tuple[str, dict[str, Any] | None]:
         findings.fault(row.place, f"has format {version}, which this version cannot read")
         return sha256, None
     for path, copy in row.copies.items():
-        sealed = content
-        for key in path.split("."):
-            sealed = sealed.get(key) if isinstance(sealed, dict) else None
+        outer, _, inner = path.partition(".")
+        sealed = content.get(outer)
+        if inner:
+            sealed = sealed.get(inner) if isinstance(sealed, dict) else None
         if sealed != copy:
             findings.fault(row.place, f"was altered: {path} is {copy} but was sealed as {sealed}")
     return sha256, content

@@ -3,45 +3,48 @@
 This needs no event, so several workers can each take a share of the calculations.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
 import orjson
 from django.db import transaction
 
-from calcs.fingerprint import Fingerprint, fingerprint
-from calcs.kinds import get_kind
-from calcs.replay import figure_mismatches
+from calcs.corrections import Recorded
+from calcs.kind import Monitor
+from calcs.kinds import LINE_SIZING, get_kind
+from calcs.model import Model
 from pipesizer.audit.canonical import FORMAT, digest
 from pipesizer.audit.models import Chain
 from pipesizer.bulk import batches, in_batches
-from pipesizer.changes.corrections import lacks_fields, only_gained_fields
-from pipesizer.changes.kept_current import unannounced
 from pipesizer.changes.upgrades import edition
 from pipesizer.projects.models import Project
-from pipesizer.records.causes import stored_causes
-from pipesizer.records.coverage import subject_mark
-from pipesizer.records.models import Calculation, Record, Status
-from pipesizer.records.subjects import UNUSED_IN_SIZING, Resolution, Subjects
-from pipesizer.verification.findings import MALFORMED, Findings, guarded
+from pipesizer.records.models import Calculation, Record
+from pipesizer.records.subjects import UNUSED_IN_SIZING, Subjects
+from pipesizer.verification.findings import Findings
+from pipesizer.verification.listed import listing_faults, resolve_in_use
 from pipesizer.verification.replay import Replayer
-from pipesizer.verification.working_data import NONSENSE, listed_name
+from pipesizer.verification.working_data import listed_name
 
 # Lookups on a calculation's serial.
 Share = dict[str, int]
 
+_LARGEST_SHARE, _SMALLEST_SHARE = 1800, 300
 # An opened record takes 50 kB.
-_CALCULATIONS_AT_ONCE, _RECORDS_AT_ONCE = 300, 100
-_ALTERED_MARK = "its stale mark was altered: the fingerprint is not its record's"
+_CALCULATIONS_AT_ONCE, _RECORDS_AT_ONCE = 450, 100
+_UNUSED = (*UNUSED_IN_SIZING, "editors", "lines_read")
 
 
 def shares_of(project: Project) -> list[Share]:
-    """The first and the last are open-ended, so they also cover calculations that come later."""
-    serials = project.calculations.order_by("serial").values_list("serial", flat=True)
+    """They grow smaller, so that no worker waits long for another's last one.
+
+    The first and the last are open-ended, so they also cover calculations that come later.
+    """
+    serials = list(project.calculations.order_by("serial").values_list("serial", flat=True))
     shares: list[Share] = [{}]
-    for first, *_ in list(batches(serials))[1:]:
-        shares[-1]["serial__lt"] = first
-        shares.append({"serial__gte": first})
+    left = len(serials)
+    while (left := left - min(max(left // 3, _SMALLEST_SHARE), _LARGEST_SHARE)) > 0:
+        shares[-1]["serial__lt"] = serials[-left]
+        shares.append({"serial__gte": serials[-left]})
     return shares
 
 
@@ -50,9 +53,8 @@ def check_results(project: Project, share: Share) -> Findings:
     findings = Findings(project.code)
     every = project.calculations.filter(**share).select_related("line", "network")
     subjects = Subjects(project)
-    for batch in in_batches(every.defer(*UNUSED_IN_SIZING), _CALCULATIONS_AT_ONCE):
-        latest = _replay(batch, findings)
-        suspects = {one.pk for one, _ in _faults(subjects, batch, latest, findings)}
+    for batch in in_batches(every.defer(*_UNUSED), _CALCULATIONS_AT_ONCE):
+        suspects = _replay_and_compare(batch, subjects, findings)
         # `check_working_data` reports another edition. Finding ours loads every kind, so ask last.
         if suspects and project.edition == edition():
             with transaction.atomic():
@@ -61,26 +63,73 @@ def check_results(project: Project, share: Share) -> Findings:
                 records = Record.objects.latest_revisions().filter(calculation__in=suspects)
                 latest = {record.calculation_id: record for record in records}
                 subjects = Subjects(project)
-                for one, cause in _faults(subjects, again, latest, findings):
+                present = resolve_in_use(again, subjects, findings)
+                for one, cause in listing_faults(again, latest, present):
                     findings.fault(listed_name(one), cause)
     return findings
 
 
-def _replay(batch: Sequence[Calculation], findings: Findings) -> dict[int, Record]:
-    """Every revision is replayed. Gives the latest ones, opened, by their calculations' ids."""
-    by_id, latest, replayer = {one.pk: one for one in batch}, {}, Replayer(findings)
-    ids = Record.objects.filter(calculation__in=by_id).order_by("pk").values_list("pk", flat=True)
-    records = Record.objects.only("calculation_id", "revision", "document", "sha256").order_by("pk")
-    for some in batches(ids, _RECORDS_AT_ONCE):
-        for record in records.filter(pk__in=some):
-            one = by_id[record.calculation_id]
-            if record.revision == one.revision:
-                latest[one.pk] = record
-            place = f"record {record.pk} ({one.number} rev {record.revision} {one.title})"
-            if _is_whole(record) and (opened := replayer.add(place, record.content)):
-                record.opened = opened
+def _replay_and_compare(
+    batch: Sequence[Calculation], subjects: Subjects, findings: Findings
+) -> set[int]:
+    """Every revision is replayed. Gives the ids of the calculations that look wrongly listed."""
+    by_id, present = {one.pk: one for one in batch}, resolve_in_use(batch, subjects, findings)
+    latest: dict[int, Record] = {}
+    held, replayer = [], Replayer(findings)
+
+    def replay(record: Record) -> None:
+        one = by_id[record.calculation_id]
+        place = f"record {record.pk} ({one.number} rev {record.revision} {one.title})"
+        if opened := replayer.add(place, record.content):
+            record.opened = opened
+
+    for record in _records_of(by_id):
+        one, now = by_id[record.calculation_id], None
+        if record.revision == one.revision:
+            latest[one.pk], now = record, present.get(one.pk)
+        if not _is_whole(record):
+            continue
+        if now and one.line_id and _holds(record, now.resolved):
+            held.append((record, now.resolved))
+        else:
+            replay(record)
+    for record in _not_reproduced(held, findings):
+        replay(record)
     replayer.finish()
-    return latest
+    return {one.pk for one, _ in listing_faults(batch, latest, present)}
+
+
+def _records_of(calculation_ids: Collection[int]) -> Iterator[Record]:
+    of_these = Record.objects.filter(calculation__in=calculation_ids).order_by("pk")
+    records = Record.objects.only("calculation_id", "revision", "document", "sha256").order_by("pk")
+    for some in batches(of_these.values_list("pk", flat=True), _RECORDS_AT_ONCE):
+        yield from records.filter(pk__in=some)
+
+
+def _holds(record: Record, line: Model | None) -> bool:
+    """Whether opening the record would give just this resolved line."""
+    kind, content = get_kind(LINE_SIZING), record.content
+    return (
+        line is not None
+        and (content.get("kind"), content.get("shape")) == (kind.name, kind.shape)
+        and content.get("method_version") in range(1, kind.method_version + 1)
+        and "input" in content
+        and content.get("resolved") == line.as_json()
+    )
+
+
+def _not_reproduced(held: Sequence[tuple[Record, Model]], findings: Findings) -> Iterator[Record]:
+    """Replays records from the lines that they hold, which costs far less than opening them.
+
+    Gives those whose result is not the same to the last digit.
+    """
+    results = get_kind(LINE_SIZING).compute_each([line for _, line in held], Monitor())
+    for (record, line), result in zip(held, results, strict=True):
+        if isinstance(result, Model) and result.as_json() == record.content.get("result"):
+            record.opened = Recorded(record.content["input"], line, result)
+            findings.counts["replayed"] += 1
+        else:
+            yield record
 
 
 def _is_whole(record: Record) -> bool:
@@ -88,105 +137,3 @@ def _is_whole(record: Record) -> bool:
     with suppress(orjson.JSONDecodeError, KeyError, TypeError):
         return digest(record.document) == record.sha256 and record.content["format"] == FORMAT
     return False
-
-
-def _faults(
-    subjects: Subjects, batch: Sequence[Calculation], latest: dict[int, Record], findings: Findings
-) -> Iterator[tuple[Calculation, str]]:
-    sound = []
-    for one in batch:
-        causes = list(guarded(_copy_faults(one, latest.get(one.pk)), NONSENSE))
-        yield from ((one, cause) for cause in causes)
-        if not causes and one.pk in latest:
-            sound.append(one)
-    yield from _stale_mark_faults(sound, latest, subjects, findings)
-
-
-def _copy_faults(calculation: Calculation, record: Record | None) -> Iterator[str]:
-    failure, summary = calculation.failure or {}, calculation.summary or {}
-    if "nps" in failure or failure.get("status") in (Status.SIZED, Status.SOLVED):
-        yield "is listed with a result that no record holds"
-    elif failure and calculation.line_id and calculation.fingerprint:
-        yield "is listed with a failure, though every line that resolves has a result"
-    if calculation.status != (failure or summary).get("status", Status.PENDING):
-        yield f"is listed as {calculation.status}, which is not its outcome"
-    if calculation.causes != stored_causes(failure or summary):
-        yield "its questions and faults are not the ones listed"
-    if record is None:
-        if summary or calculation.recorded_fingerprint:
-            yield "is listed with a result that no record holds"
-        return
-    try:
-        _, resolved, result = record.opened
-        expected = get_kind(calculation.kind).summarise(resolved, result)
-    except MALFORMED:
-        yield "its latest record cannot be read"
-        return
-    if summary == expected:
-        return
-    for path, shown, true in figure_mismatches(summary, expected)[:3]:
-        yield f"{'.'.join(path)} is listed as {str(shown)[:80]} but sealed as {str(true)[:80]}"
-
-
-def _stale_mark_faults(
-    batch: list[Calculation], latest: dict[int, Record], subjects: Subjects, findings: Findings
-) -> Iterator[tuple[Calculation, str]]:
-    # Networks go on taking the size of a line that is stale for its number or service alone.
-    in_use = [one for one in batch if not one.retired and (not one.stale or _lends_size(one))]
-    try:
-        present = dict(zip(in_use, _resolved(in_use, subjects), strict=True))
-    except ImportError as error:
-        present = {}
-        note = f"Without {error.name}, stale marks could not all be checked."
-        if note not in findings.notes:
-            findings.notes.append(note)
-    rewarned = {}
-    for one in batch:
-        record, now = latest[one.pk], present.get(one)
-        mark, sealed = Fingerprint.read(one.recorded_fingerprint), _sealed_mark(record, now)
-        if not _is_mark_of(record, mark, sealed, now):
-            yield one, _ALTERED_MARK
-        elif now and one.stale:
-            if Fingerprint.read(now.fingerprint)[:2] != (mark.numbers, mark.prices):
-                yield one, "its size is listed as in force, but its numbers have changed"
-        elif now and now.fingerprint != one.recorded_fingerprint:
-            yield one, "is listed as current, but is stale"
-        elif now and mark.warnings != sealed.warnings:
-            rewarned[one] = record, mark
-    if rewarned:
-        altered = unannounced(batch[0].project.chain_id, rewarned.values())
-        yield from ((one, _ALTERED_MARK) for one in rewarned if latest[one.pk].pk in altered)
-
-
-def _lends_size(calculation: Calculation) -> bool:
-    return bool(calculation.line_id and calculation.size_in_force)
-
-
-def _resolved(current: list[Calculation], subjects: Subjects) -> list[Resolution]:
-    """A subject that was altered into nonsense resolves to nothing, and so is stale."""
-    try:
-        return subjects.resolve_all(current)
-    except MALFORMED:
-        if len(current) == 1:
-            return [Resolution(failure={"status": Status.ERROR.value})]
-        return [_resolved([one], subjects)[0] for one in current]
-
-
-def _sealed_mark(record: Record, now: Resolution | None) -> Fingerprint:
-    """The fingerprint of the record's resolved input, whatever its `subject`."""
-    resolved = record.opened.resolved
-    # The usual case: equal inputs have one fingerprint, and that is at hand.
-    if now and now.resolved == resolved:
-        return Fingerprint.read(now.fingerprint)
-    return fingerprint(resolved)
-
-
-def _is_mark_of(
-    record: Record, mark: Fingerprint, sealed: Fingerprint, now: Resolution | None
-) -> bool:
-    """Its warnings aside. An upgrade accepts what the new version puts in new fields."""
-    if mark.subject != subject_mark(record.content["kind"], record.opened.given):
-        return False
-    if (mark.numbers, mark.prices) == (sealed.numbers, sealed.prices):
-        return True
-    return only_gained_fields(record, now) if now else lacks_fields(record)

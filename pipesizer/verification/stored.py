@@ -80,7 +80,7 @@ def check_chain(chain: Chain, heads: Collection[str] = (), keys: Collection[str]
 def check_all_but_results(
     chain: Chain,
     heads: Collection[str] = (),
-    on_row: Callable[[int], None] = lambda count: None,
+    on_row: Callable[[], None] = lambda: None,
     keys: Collection[str] = (),
     servers_edition: str | None = None,
 ) -> Findings:

@@ -21,7 +21,10 @@ from pipesizer.verification.findings import MALFORMED, Findings, guarded
 
 NONSENSE = "was altered: it holds what Pipesizer never stores"
 
-_NOT_IN_EVENTS = ("summary", "failure", "line__places", "line__search_text", "line__numbers")
+_NOT_IN_EVENTS = (
+    *("summary", "failure", "lines_read", "network__definition", "network__notes"),
+    *("line__places", "line__notes", "line__search_text", "line__numbers"),
+)
 
 
 def check_working_data(
@@ -126,7 +129,8 @@ def _subject_faults(
         yield f"is not attached to the {subject} that it was made for"
     elif line := calculation.line:
         told, stored = state.line(line.pk) or {}, line_snapshot(line)
-        if changed := [name for name in told | stored if told.get(name) != stored.get(name)]:
+        if told != stored:
+            changed = [name for name in told | stored if told.get(name) != stored.get(name)]
             yield f"the line's {', '.join(changed[:5])} changed with no event"
         elif (line.inherited, line.stream_key, line.stream_name) != from_stream(line, subjects):
             yield "what the line takes from its stream is not what the stream holds"

@@ -6,10 +6,14 @@ from dataclasses import replace
 import pytest
 
 from calcs.corrections import CORRECTIONS, Correction
+from calcs.findings import Finding
 from calcs.fluid import look_up as fluid_look_up
 from calcs.report.blocks import Report
 from calcs.sizing import kind as line_sizing
+from calcs.sizing.lines import LineResolver
+from pipesizer.audit.models import Event
 from pipesizer.changes.upgrades import upgrade_projects
+from pipesizer.projects.models import Project
 from pipesizer.records.models import Calculation
 from tests.support.pdf import page_texts
 
@@ -145,6 +149,23 @@ def test_a_new_library_counts_only_once_the_line_changes(team, monkeypatch):
     team.size()
     now = team.record(gas)["resolved"]["fluid"]["density_kg_m3"]
     assert now == pytest.approx(density * 1.01, rel=1e-6)
+
+
+def test_a_new_warning_leaves_a_record_current_and_verified(team, signed_in, monkeypatch):
+    line = team.add_approved("water")
+    resolve = LineResolver.resolve
+
+    def warned(self, fields):
+        caution = Finding(code="newer", level="caution")
+        return resolve(self, fields).model_copy(update={"findings": [caution]})
+
+    monkeypatch.setattr(LineResolver, "resolve", warned)
+    Project.objects.update(edition="999.earlier")
+    upgrade_projects()
+    assert (team.to_buy(), team.faults()) == ({"water"}, [])
+    (kept,) = Event.objects.filter(action="record.kept")
+    assert kept.subject_id == Calculation.objects.get(line=line).latest().pk
+    assert "Record kept current" in signed_in("viewer").get("/projects/P1/audit/").text
 
 
 def test_a_signed_sheet_keeps_its_content(team, signed_in, monkeypatch):

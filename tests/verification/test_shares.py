@@ -1,9 +1,11 @@
 """A job shares verification out, and finds what one process does."""
 
+from dataclasses import replace
+
 import pytest
 from django.db import connection
 
-from pipesizer.bulk import batches
+from calcs.sizing import kind as line_sizing
 from pipesizer.changes.projects import create_project
 from pipesizer.jobs.submit import submit
 from pipesizer.projects.models import Line
@@ -16,7 +18,8 @@ from tests.support.triggers import remove_triggers
 
 @pytest.fixture(autouse=True)
 def five_lines_in_three_shares(team, monkeypatch):
-    monkeypatch.setattr(results, "batches", lambda items, size=2: batches(items, size))
+    monkeypatch.setattr(results, "_LARGEST_SHARE", 2)
+    monkeypatch.setattr(results, "_RECORDS_AT_ONCE", 2)
     lines = [team.add(f"L-{number}") for number in range(1, 6)]
     team.edit(lines[2], length="260 m")
     team.size()
@@ -29,6 +32,30 @@ def test_a_fault_in_each_share_is_found(actors, project):
     assert job.chunks.count() == 5
     assert (job.status, job.result["fault_count"], job.result["replayed"]) == ("failed", 3, 6)
     assert job.result == check_chain(project.chain).as_json()
+
+
+def test_shares_that_grow_smaller_still_hold_each_calculation_once(project, monkeypatch):
+    monkeypatch.setattr(results, "_SMALLEST_SHARE", 1)
+    Calculation.objects.bulk_create(
+        Calculation(project=project, serial=serial) for serial in range(6, 10)
+    )
+    serials = project.calculations.order_by("serial").values_list("serial", flat=True)
+    shared = [list(serials.filter(**share)) for share in results.shares_of(project)]
+    assert shared == [[1, 2], [3, 4], [5], [6], [7], [8], [9]]
+
+
+def test_a_result_whose_last_digits_differ_is_replayed_once_and_passes(project, monkeypatch):
+    compute = line_sizing.KIND.compute_many
+
+    def on_another_processor(lines):
+        return [
+            one.model_copy(update={"reynolds": one.reynolds * (1 + 1e-7)}) for one in compute(lines)
+        ]
+
+    kind = replace(line_sizing.KIND, compute_many=on_another_processor)
+    monkeypatch.setattr(line_sizing, "KIND", kind)
+    findings = check_chain(project.chain)
+    assert (findings.faults, findings.counts["replayed"]) == ([], 6)
 
 
 def test_a_line_added_while_the_job_waits_is_replayed(team, actors, project):

@@ -70,6 +70,7 @@ SEVENTH = "WHERE sequence = 7 AND {here}"
             "UPDATE audit_event SET sequence = 4 WHERE sequence = 99 AND {here}",
             "event 3",
         ),
+        ("UPDATE audit_chain SET length = 11 WHERE name = 'P1'", "event 12"),
         ("UPDATE records_calculation SET state = 'approved' WHERE title = 'L-2'", "C-00002 rev 1"),
         ("UPDATE records_calculation SET approved_revision = 1 WHERE title = 'L-2'", "C-00002"),
         ("UPDATE records_calculation SET summary = '{{\"nps\": 8}}' WHERE title = 'L-2'", "L-2"),

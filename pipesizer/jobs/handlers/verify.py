@@ -51,7 +51,7 @@ def _hand_in(run: Run, findings: Findings) -> None:
 
 
 def _history(run: Run) -> Findings:
-    def report(rows: int) -> None:
+    def report() -> None:
         if run.cancelled():
             raise _CancelledError
         run.progress(0.0, "Checking the chain and replaying records")
