@@ -153,13 +153,13 @@ def test_a_new_library_counts_only_once_the_line_changes(team, monkeypatch):
 
 def test_a_new_warning_leaves_a_record_current_and_verified(team, signed_in, monkeypatch):
     line = team.add_approved("water")
-    resolve = LineResolver.resolve
+    resolve_all = LineResolver.resolve_all
 
-    def warned(self, fields):
+    def warned(self, lines):
         caution = Finding(code="newer", level="caution")
-        return resolve(self, fields).model_copy(update={"findings": [caution]})
+        return [one.model_copy(update={"findings": [caution]}) for one in resolve_all(self, lines)]
 
-    monkeypatch.setattr(LineResolver, "resolve", warned)
+    monkeypatch.setattr(LineResolver, "resolve_all", warned)
     Project.objects.update(edition="999.earlier")
     upgrade_projects()
     assert (team.to_buy(), team.faults()) == ({"water"}, [])

@@ -36,15 +36,14 @@ def new_field_that_is_filled_in():
     from calcs.sizing.lines import LineResolver, ResolvedLine
 
     _add_field(ResolvedLine, default=0.0)
-    resolve = LineResolver.resolve
+    resolve_all = LineResolver.resolve_all
 
-    def with_mass_flow(self, fields):
-        line = resolve(self, fields)
+    def with_mass_flow(line):
         if not isinstance(line, ResolvedLine):
             return line
         return line.model_copy(update={"newer": line.flow_m3_s * line.fluid.density_kg_m3})
 
-    LineResolver.resolve = with_mass_flow
+    LineResolver.resolve_all = lambda *given: list(map(with_mass_flow, resolve_all(*given)))
 
 
 def new_field_with_no_default():
