@@ -24,8 +24,8 @@ def announce_kept(log: Log, calculation: Calculation, record: Record) -> None:
         return
     accepted = Fingerprint.read(calculation.recorded_fingerprint).warnings
     if accepted != fingerprint(record.opened.resolved).warnings:
-        label = f"{calculation.number} rev {record.revision} {calculation.title}"
-        log.add(KEPT, record.pk, label, aside={"warnings": accepted})
+        record.calculation = calculation
+        log.add(KEPT, record.pk, record.label, aside={"warnings": accepted})
 
 
 def unannounced(chain_id: int, marks: Collection[tuple[Record, Fingerprint]]) -> set[int]:

@@ -10,7 +10,7 @@ import orjson
 
 from pipesizer.changes.stream_authors import changed_values
 from pipesizer.projects.roles import Role
-from pipesizer.records.coverage import COVERED, covered_changes
+from pipesizer.records.coverage import COVERED, STEERING, are_cosmetic, covered_changes
 from pipesizer.records.review_rules import RULES, VOUCHING, State, person_key
 from pipesizer.records.title_block import TitleBlock
 
@@ -18,6 +18,7 @@ Event = dict[str, Any]
 
 _RECORD_LABEL = re.compile(r"C-(\d+) rev (\d+)")
 _SUBJECTS = ("line", "network", "calculation")
+_MAY_BE_COVERED = frozenset((*COVERED, *STEERING))
 # Never add to these: an honest signer may have edited a field before approvals came to cover it.
 _ALWAYS_COVERED = frozenset(
     """
@@ -140,7 +141,7 @@ class ChainState:
             self._by_subject[self.series[-1].subject] = self.series[-1]
         series = self._by_subject[subject, pk]
         series.retired = verb in ("deleted", "retired")
-        if verb == "changed" and (subject != "line" or not set(after).isdisjoint(COVERED)):
+        if verb == "changed" and (subject != "line" or not _MAY_BE_COVERED.isdisjoint(after)):
             series.rejected = False
         if verb == "inherited":
             series.rejected = False
@@ -244,7 +245,7 @@ def _is_edit(event: Event, subject: str, verb: str) -> bool:
         return verb in ("added", "inherited")
     if subject == "line":
         return not _ALWAYS_COVERED.isdisjoint(covered_changes(event["before"], event["after"]))
-    return not set(event["after"]) <= {"name", "title"}
+    return not are_cosmetic(event["after"])
 
 
 def _packed(fields: dict[str, str]) -> bytes:

@@ -139,6 +139,7 @@ def test_a_destination_ends_a_rejection_only_if_it_moves_the_sizing(team):
     assert team.edit(pk, to="Pump suction P-101")["rejection"] is None
     team.size()
     team.approve(pk)
+    assert team.faults() == []
 
 
 def test_voiding_an_approval_does_not_free_its_preparers(team):
@@ -173,6 +174,7 @@ def test_whoever_only_moved_a_node_may_sign_the_network(team, is_restored):
         team.engineer("POST", f"{address}restore/")
     (record,) = team.engineer.rows(f"projects/P1/records/?calculation={network['calculation']}")
     team.sign(team.checker, record, "checked")
+    assert team.faults() == []
 
 
 @pytest.mark.parametrize("username", ["Engineer", "engineer-2"])
