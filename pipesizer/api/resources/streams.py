@@ -16,8 +16,8 @@ from pipesizer.api.resources.lines import STORED_FIELDS, TYPED_FIELDS
 from pipesizer.api.shapes import Body, Id
 from pipesizer.api.uploads import FromJsonText
 from pipesizer.api.views import ProjectView, Request, RowView, actor_of, operation
-from pipesizer.changes.stream_edits import KEPT_FIELDS, LABELS, StreamEdit
-from pipesizer.changes.streams import save_streams
+from pipesizer.changes.stream_edits import KEPT_FIELDS, LABELS, StreamEdit, StreamWork
+from pipesizer.changes.streams import change_streams, save_streams
 from pipesizer.changes.text import checked_text
 from pipesizer.errors import ConflictError
 from pipesizer.exchange.streams.mapping import BalanceMapping
@@ -113,6 +113,19 @@ def _save(
     return _streams([project.streams.get(pk=pk)], project)[0]
 
 
+def _work(project: Project, changes: StreamChanges) -> StreamWork:
+    gone: dict[int, int | None] = dict.fromkeys(changes.delete)
+    ids = {name: pk for name, pk in project.streams.values_list("name", "pk") if pk not in gone}
+    edits = []
+    for one in changes.streams:
+        name = (dict(one)["name"] or "").strip()
+        pk = one.id or ids.get(name)
+        if pk is None and one.version is not None:
+            raise ConflictError(f"Stream {name} was renamed or deleted after you read it.")
+        edits.append(_edit(pk, one, one.version))
+    return StreamWork(edits, gone)
+
+
 class Streams(ProjectView):
     @operation("streams.list", "List streams", lists=Stream, parameters=[_NAME])
     def get(self, request: Request, project: Project) -> Response:
@@ -145,17 +158,9 @@ class Streams(ProjectView):
     )
     def patch(self, request: Request, project: Project, changes: StreamChanges) -> SavedStreams:
         """All are saved, or none, as one change that can be undone."""
-        gone: dict[int, int | None] = dict.fromkeys(changes.delete)
-        ids = {name: pk for name, pk in project.streams.values_list("name", "pk") if pk not in gone}
-        edits = []
-        for one in changes.streams:
-            name = (dict(one)["name"] or "").strip()
-            pk = one.id or ids.get(name)
-            if pk is None and one.version is not None:
-                raise ConflictError(f"Stream {name} was renamed or deleted after you read it.")
-            edits.append(_edit(pk, one, one.version))
-        saved = save_streams(actor_of(request), project, edits, reason(request), delete=gone)
-        return SavedStreams(streams=saved)
+        actor = actor_of(request)
+        saved = change_streams(actor, project, lambda: _work(project, changes), reason(request))
+        return SavedStreams(streams=[stream.pk for stream in saved.streams])
 
 
 class OneStream(RowView):
