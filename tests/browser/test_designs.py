@@ -16,7 +16,7 @@ def test_a_design_is_set_up_found_and_applied(demo_server, page):
     page.get_by_role("link", name="Least-cost sizes").click()
     page.get_by_label("Largest velocity").fill("3")
     page.get_by_label("Smallest pressure").fill("3; B: 320 kPag")
-    page.get_by_label("Time allowed").fill("5")
+    page.get_by_label("Time allowed").fill("20")
     page.get_by_role("button", name="Add a case").click()
     page.keyboard.type("Summer")
     assert_accessible(page)

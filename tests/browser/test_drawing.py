@@ -98,7 +98,7 @@ def test_a_pumped_loop_with_two_exchangers_is_drawn_solved_and_designed(start):
     page.get_by_role("link", name="Least-cost sizes").click()
     page.get_by_label("Largest velocity").fill("3")
     page.get_by_label("Smallest flow").fill("E-1: 60; E-2: 30")
-    page.get_by_label("Time allowed").fill("5")
+    page.get_by_label("Time allowed").fill("20")
     press(page, "Find the sizes")
     expect(page.get_by_role("heading", name="Take-off")).to_be_visible()
     press(page, "Apply this design")

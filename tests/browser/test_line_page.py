@@ -22,6 +22,7 @@ def open_line(page, server, tag):
 
 
 def height(page):
+    page.wait_for_load_state()
     return page.evaluate("document.documentElement.scrollHeight")
 
 

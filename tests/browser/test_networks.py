@@ -16,8 +16,10 @@ def listing(demo_server, page):
 
 
 def picture(page):
+    """After two frames, since the canvas learns its size at the end of the first."""
     return page.evaluate(
         """async () => {
+            await new Promise(requestAnimationFrame);
             await new Promise(requestAnimationFrame);
             return document.querySelector("canvas").toDataURL();
         }"""

@@ -21,10 +21,13 @@ def test_a_server_says_so_and_goes_on_when_there_is_space(tmp_path, tmp_path_fac
         trap.hold(LAST_TAG)
         job = api.size("P1")
         trap.wait_for_catch()
+        wait_for(lambda: api.call("GET", f"jobs/{job['id']}/")["progress"], "the first chunk")
         limits = process.rlimit(psutil.RLIMIT_FSIZE)
         for one in (process, *process.children()):
             one.rlimit(psutil.RLIMIT_FSIZE, (1, limits[1]))
         trap.release()
+        # With space again any sooner, the worker could record its failure, and so end the job.
+        trap.wait_for_interruption()
         wait_for(lambda: "held up" in api.call("GET", f"jobs/{job['id']}/")["message"], "the fault")
         health = f"{server.address}/healthz"
         assert requests.get(health, timeout=60).json() == {"status": "disk full"}

@@ -4,6 +4,7 @@ The processes under test load this through `trapped_settings`. It does nothing u
 a test sets the trap by making a file.
 """
 
+import logging
 import os
 import signal
 import time
@@ -38,9 +39,21 @@ class Trap:
     def wait_for_catch(self, count=1):
         wait_for(lambda: self.caught() >= count, "a worker to reach the trap")
 
+    def wait_for_interruption(self):
+        """Until a worker has given its part up, unable even to record that it failed."""
+        wait_for((self._folder / "interrupted").exists, "a worker to be interrupted")
+
     def release(self):
         for file in self._folder.iterdir():
             file.unlink()
+
+
+class InterruptionMarker(logging.Handler):
+    """For the worker's logger. An empty file can be made when no log can be written."""
+
+    def emit(self, record):
+        if "was interrupted" in record.msg:
+            Path(os.environ[_FOLDER], "interrupted").touch()
 
 
 def trapped(compute_drafts):

@@ -1,5 +1,7 @@
 """The real settings, and an app that lays the trap."""
 
+import logging
+
 from django.apps import AppConfig
 
 from pipesizer.settings import *  # noqa: F403
@@ -13,6 +15,7 @@ class TrapConfig(AppConfig):
 
     def ready(self):
         from pipesizer.jobs.handlers import calculate
-        from tests.deployment.trap import trapped
+        from tests.deployment.trap import InterruptionMarker, trapped
 
         calculate.compute_drafts = trapped(calculate.compute_drafts)
+        logging.getLogger("pipesizer.jobs.worker").addHandler(InterruptionMarker())

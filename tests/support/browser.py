@@ -10,6 +10,16 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.availability import missing
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
+# Playwright uses a control as soon as it is drawn, which may be before the rest of its form has
+# been parsed or its script has run. It does wait for one that is disabled.
+_DISABLED_WHILE_LOADING = """
+new MutationObserver((_, observer) => {
+  if (!document.documentElement) return;
+  observer.disconnect();
+  if (document.readyState === "loading") document.documentElement.ariaDisabled = true;
+}).observe(document, { childList: true });
+addEventListener("DOMContentLoaded", () => { document.documentElement.ariaDisabled = null; });
+"""
 
 
 # Playwright's event loop stops Django from querying, so it must not outlive the module.
@@ -29,8 +39,9 @@ def browser():
 def page(browser):
     """A laptop's window. A script error or a request to another host fails the test."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(60_000)
+    context.add_init_script(_DISABLED_WHILE_LOADING)
     page = context.new_page()
-    page.set_default_timeout(60_000)
     faults = []
 
     def on_console(message):
@@ -55,12 +66,13 @@ def sign_in(page, address, name, password):
     page.goto(f"{address}/sign-in/")
     page.get_by_label("Username").fill(name)
     page.get_by_label("Password").fill(password)
-    page.get_by_role("button", name="Sign in", exact=True).click()
+    press(page, "Sign in")
     page.get_by_role("button", name="Sign out", include_hidden=True).wait_for(state="attached")
 
 
 def assert_accessible(page, tolerated=()):
     """No finding of axe-core, and nothing wider than the window."""
+    page.wait_for_load_state()
     found = Axe().run(page).response["violations"]
     faults = [fault for fault in found if fault["impact"] not in tolerated]
     assert [(fault["id"], fault["nodes"][0]["html"][:200]) for fault in faults] == [], page.url
@@ -69,6 +81,10 @@ def assert_accessible(page, tolerated=()):
 
 def press(page, name):
     """Press a button that leads to another page, and wait for any job that it starts."""
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=isinstance(name, str)).click()
+    button = page.get_by_role("button", name=name, exact=isinstance(name, str))
+    button.wait_for()
+    page.wait_for_load_state()
+    # Not any navigation: a grid that gets its rows makes one, as it rewrites the address.
+    with page.expect_event("load"):
+        button.click()
     page.wait_for_url(lambda address: "next=" not in address or "/jobs/" not in address)

@@ -59,14 +59,22 @@ class _Post(Model):
 def serve_grid(request: Request, sheet: Sheet) -> JsonResponse:
     """The caller has checked the role: viewer for GET, and engineer for POST."""
     try:
-        answer = _change(request, sheet) if request.method == "POST" else _read(request, sheet)
+        if request.method == "POST":
+            answer = _change(request, sheet)
+        else:
+            answer = _standing(sheet) | _read(request, sheet)
     except GridError as error:
         status = 409 if any(problem.conflict for problem in error.problems) else 400
         return JsonResponse({"problems": [one._asdict() for one in error.problems]}, status=status)
     except (InputError, ConflictError) as error:
         status = 409 if isinstance(error, ConflictError) else 400
         return JsonResponse({"message": str(error)}, status=status)
-    return JsonResponse(answer | {"standing": sheet.standing()})
+    return JsonResponse(answer)
+
+
+def _standing(sheet: Sheet) -> dict[str, Any]:
+    """Read it before the rows, or a job that ends in between leaves them stale for good."""
+    return {"standing": sheet.standing()}
 
 
 def _read(request: Request, sheet: Sheet) -> dict[str, Any]:
@@ -110,7 +118,7 @@ def _change(request: Request, sheet: Sheet) -> dict[str, Any]:
         raise InputError.at("", "The request was damaged. Open the page again.") from None
     saved = sheet.undo(token) if token else _save(sheet, sent)
     kept = [key for key, version in saved.versions.items() if version is not None]
-    return {
+    return _standing(sheet) | {
         "keys": saved.keys,
         "versions": list(saved.versions.items()),
         "rows": [_row_json(row) for row in sheet.rows(kept[:_FIRST_ROWS], sent.columns)],

@@ -178,10 +178,13 @@ export class Diagram {
     [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
     if (!this.width) return;
     [canvas.width, canvas.height] = [this.width, this.height].map((size) => Math.round(size * devicePixelRatio));
-    if (!isFirst) return this.redraw();
-    this.fit();
-    const [[kind, id] = []] = new URLSearchParams(location.hash.slice(1));
-    if (id) this.search(id, [kind]);
+    if (isFirst) {
+      this.fit();
+      const [[kind, id] = []] = new URLSearchParams(location.hash.slice(1));
+      if (id) this.search(id, [kind]);
+    }
+    // At once, since a new size has wiped the canvas.
+    this.draw();
   }
 
   scaleLimits() {
