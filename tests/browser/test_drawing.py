@@ -4,7 +4,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import assert_accessible, press, sign_in
+from tests.support.browser import assert_accessible, end_session, press, sign_in, sign_in_again
 
 
 @pytest.fixture
@@ -136,6 +136,17 @@ def test_a_network_is_drawn_by_keyboard_and_two_people_share_it(start):
     fill(page, "Pipe L1")
     expect(page.locator("#drawn-length")).to_have_value("25")
     expect(page.locator("#drawn-inner_diameter")).to_have_value("80")
+
+
+def test_a_drawing_outlasts_the_end_of_a_session(start, demo_server):
+    page = start("Left open")
+    run(page, "Node", (140, 300))
+    end_session(page)
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.locator("#notices")).to_contain_text("You are signed out")
+    sign_in_again(page, demo_server.address, "demo-engineer", demo_server.password)
+    press(page, "Save")
+    expect(page.locator("#chosen option")).to_have_text(["Nothing", "Node N1"])
 
 
 def test_ticked_lines_become_a_drawing(demo_server, page):

@@ -7,8 +7,17 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.deployment.api import PASSWORD, USER, Api, add_administrator
-from tests.support.browser import assert_accessible, press, sign_in
-from tests.support.grid import clipboard, grid_cell, keys, paste, select, settled, type_in
+from tests.support.browser import assert_accessible, end_session, press, sign_in, sign_in_again
+from tests.support.grid import (
+    clipboard,
+    grid_cell,
+    keys,
+    late_answer,
+    paste,
+    select,
+    settled,
+    type_in,
+)
 from tests.support.project import WATER
 from tests.support.servers import environment, serving
 
@@ -256,6 +265,118 @@ def test_an_edit_outlasts_a_lost_connection(plant, page):
     type_in(page, "5\n")
     page.get_by_role("button", name="Try again").click()
     assert plant.stored("length") == ["5 m"]
+
+
+def test_an_edit_outlasts_the_end_of_a_session(plant, page):
+    plant.add(A={})
+    plant.open()
+    end_session(page)
+    select(page, "A", "length")
+    type_in(page, "5\n")
+    expect(page.get_by_role("alert")).to_contain_text("You are signed out")
+    sign_in_again(page, plant.api.address, USER, PASSWORD)
+    page.get_by_role("button", name="Try again").click()
+    assert plant.stored("length") == ["5 m"]
+
+
+def sort_descending(page, label):
+    page.get_by_role("button", name=f"Sort or filter {label}", exact=True).click()
+    page.get_by_role("button", name="Sort descending").click()
+
+
+def test_a_late_sort_leaves_what_is_being_typed_in_its_row(plant, page):
+    plant.add(A={"length": "1 m"}, B={"length": "2 m"}, C={"length": "3 m"}, D={"length": "4 m"})
+    plant.open()
+    with late_answer(page):
+        sort_descending(page, "Length")
+        select(page, "A", "length")
+        type_in(page, "12")
+    type_in(page, "5\n7\n")
+    assert plant.stored("length") == ["125 m", "7 m", "3 m", "4 m"]
+    expect(page.get_by_role("rowheader")).to_have_text([*"DCBA", "New row"])
+
+
+def test_a_search_keeps_a_sort_that_is_still_on_its_way(plant, page):
+    plant.add(AX={"length": "1 m"}, B={}, CX={"length": "3 m"})
+    plant.open()
+    with late_answer(page):
+        sort_descending(page, "Length")
+        page.get_by_role("searchbox").fill("X")
+        keys(page, "Enter")
+    settled(page)
+    expect(page.get_by_role("rowheader")).to_have_text(["CX", "AX", "New row"])
+
+
+def test_a_late_undo_leaves_the_cursor_where_it_has_been_put(plant, page):
+    plant.add(A={}, B={}, C={})
+    plant.open()
+    select(page, "A", "length")
+    type_in(page, "1\n")
+    settled(page)
+    with late_answer(page):
+        keys(page, "Control+z", "ArrowDown")
+    type_in(page, "3\n")
+    assert plant.stored("length") == ["250 m", "250 m", "3 m"]
+
+
+@pytest.mark.parametrize("begun", ["", "9"])
+def test_a_late_removal_leaves_the_cursor_on_its_row(plant, page, begun):
+    page.goto(f"{plant.address}streams/?empty=true")
+    select(page, 0, "name")
+    paste(page, "A\nB\nC\nD")
+    settled(page)
+    select(page, "A", "name")
+    with late_answer(page):
+        page.get_by_role("button", name="Remove rows").click()
+        select(page, "B", "density")
+        type_in(page, begun)
+    type_in(page, "900\n".removeprefix(begun) + "800\n")
+    settled(page)
+    expect(page.get_by_role("rowheader")).to_have_text([*"BCD", "New row"])
+    expect(page.locator('[data-field="density"]')).to_have_text(["900", "800", "", ""])
+
+
+def test_like_rows_are_edited_and_removed_one_by_one(plant, page):
+    page.goto(f"{plant.address}networks/")
+    page.locator("#new-name").fill("Controlled")
+    press(page, "Create network")
+    page.goto(page.url.replace("/draw/", "/edit/?table=controls"))
+    select(page, 0, "link")
+    paste(page, "".join(f"{link}\tN\tabove\t3\topen\n" for link in "ABAA"))
+    for row, act, links in (
+        (2, lambda: type_in(page, "C\n"), "ABCA"),
+        (0, page.get_by_role("button", name="Remove rows").click, "BCA"),
+        (2, lambda: type_in(page, "D\n"), "BCD"),
+    ):
+        settled(page)
+        select(page, row, "link")
+        act()
+        settled(page)
+        expect(page.get_by_role("rowheader")).to_have_text([*links, "New row"])
+    page.reload()
+    expect(page.get_by_role("rowheader")).to_have_text([*"BCD", "New row"])
+
+
+def test_a_late_save_does_not_hide_that_a_paste_was_refused(plant, page):
+    plant.add(A={})
+    plant.open()
+    select(page, "A", "length")
+    with late_answer(page):
+        type_in(page, "1\n")
+        keys(page, "End")
+        paste(page, "x\ty")
+    expect(page.get_by_text("Nothing was pasted")).to_be_visible()
+    select(page, "A", "length")
+    type_in(page, "2\n")
+    expect(page.get_by_text("Nothing was pasted")).to_have_count(0)
+
+
+def test_pasted_ditto_marks_do_not_join_rows(plant, page):
+    plant.add(**{tag: {"service": "Water"} for tag in "ABCD"})
+    plant.open()
+    select(page, "A", "service")
+    paste(page, 'Oil\r\n"\r\n"\r\nGas\r\n')
+    assert plant.stored("service") == ["Oil", '"', '"', "Gas"]
 
 
 def test_a_long_list_is_scrolled_copied_and_pasted_where_it_was_never_drawn(plant, page):

@@ -70,6 +70,16 @@ def sign_in(page, address, name, password):
     page.get_by_role("button", name="Sign out", include_hidden=True).wait_for(state="attached")
 
 
+def end_session(page):
+    page.context.clear_cookies(name="sessionid")
+
+
+def sign_in_again(page, address, name, password):
+    """In another tab."""
+    with page.context.new_page() as other:
+        sign_in(other, address, name, password)
+
+
 def assert_accessible(page, tolerated=()):
     """No finding of axe-core, and nothing wider than the window."""
     page.wait_for_load_state()

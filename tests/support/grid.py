@@ -1,5 +1,6 @@
 """The grid's address as the browser uses it, and the grid in a real browser."""
 
+from contextlib import contextmanager
 from urllib.parse import urlencode
 
 from playwright.sync_api import expect
@@ -86,6 +87,30 @@ def settled(page):
     """Nothing is being fetched for a filter, or saved."""
     expect(page.get_by_role("grid")).to_have_attribute("aria-busy", "false")
     expect(page.locator("[data-saved]", has_text="Working")).to_have_count(0)
+
+
+@contextmanager
+def late_answer(page):
+    """The page gets the answer to its next request, and deals with it, as the block ends."""
+    page.evaluate(
+        """() => {
+          const [usual, ready, due] = [fetch, Promise.withResolvers(), Promise.withResolvers()];
+          window.fetch = async (...request) => {
+            window.fetch = usual;
+            const response = await usual(...request), answer = await response.json();
+            ready.resolve();
+            await due.promise;
+            return Object.assign(response, { json: async () => answer });
+          };
+          window.deliver = async () => {
+            await ready.promise;
+            due.resolve();
+            await new Promise((done) => setTimeout(done));
+          };
+        }"""
+    )
+    yield
+    page.evaluate("deliver()")
 
 
 def select(page, row, field):

@@ -56,13 +56,13 @@ def apply_edits(
     for edit in edits:
         if edit.remove:
             if edit.was is not None:
-                rows.remove(edit.was)
+                del rows[_position(rows, edit.was)]
         elif edit.typed and (row := _edited(edit, edit.typed, table, display)):
             written.append((edit, row))
             if edit.was is None:
                 rows.append(row)
                 continue
-            rows[rows.index(edit.was)] = row
+            rows[_position(rows, edit.was)] = row
             if isinstance(old := edit.was.get("id"), str) and old != row["id"]:
                 renamed[old] = row["id"]
     changed = definition | {table.key: rows} if rows or table.key in definition else definition
@@ -75,6 +75,12 @@ def apply_edits(
     if any(edit.errors for edit in edits):
         return None
     return with_new_names(changed, table.key, renamed)
+
+
+def _position(rows: list[Any], row: Json) -> int:
+    """Of this very row where it is one of them, since rows with no id may be alike."""
+    found = next((at for at, one in enumerate(rows) if one is row), None)
+    return rows.index(row) if found is None else found
 
 
 def unitless_setting(definition: Json, row: Json) -> Problem | None:

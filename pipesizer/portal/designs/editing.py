@@ -18,6 +18,7 @@ from pipesizer.jobs.submit import submit
 from pipesizer.portal.designs.forms import DesignForm, HeadingForm
 from pipesizer.portal.jobs.follow import follow
 from pipesizer.portal.pages import Request, actor_of, project_page, show_refusal
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.access import get_in_project
 from pipesizer.projects.models import Network, Project, Role
 from pipesizer.records.models import Calculation
@@ -45,7 +46,9 @@ def _edit(
 ) -> HttpResponse:
     data = request.POST if request.method == "POST" else None
     stored = (design and design.input) or {}
-    form = DesignForm(data, stored, project.display, sorted(load_catalogue().pipe_classes))
+    # The units stay those of the page, even if the basis changes while it is open.
+    display = chosen_display(request, project)
+    form = DesignForm(data, stored, display, sorted(load_catalogue().pipe_classes))
     title = design.title if design else f"Least-cost sizes for {network and network.name}"[:200]
     heading = HeadingForm(data, initial={"title": title, "version": design and design.version})
     if data is not None and all([form.is_valid(), heading.is_valid()]):
@@ -55,7 +58,13 @@ def _edit(
             show_refusal(heading, InputError(form.refuse(error)))
         except ConflictError as error:
             show_refusal(heading, error)
-    context = {"network": network, "calculation": design, "form": form, "heading": heading}
+    context = {
+        "network": network,
+        "calculation": design,
+        "form": form,
+        "heading": heading,
+        "display": display,
+    }
     return project_page(
         request, project, "designs/edit.html", context, 200 if data is None else 400
     )

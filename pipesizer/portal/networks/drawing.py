@@ -37,6 +37,7 @@ from pipesizer.portal.networks.sheet import columns_in_use, offers
 from pipesizer.portal.networks.trial import trial
 from pipesizer.portal.networks.view import NetworkView
 from pipesizer.portal.pages import Request, actor_of
+from pipesizer.portal.units import chosen_display
 from pipesizer.projects.models import Role
 
 MOST_DRAWN = 5000
@@ -65,14 +66,17 @@ class _Sent(Model):
 def draw(request: Request, pk: int) -> HttpResponse:
     view = NetworkView(request, pk, Role.ENGINEER)
     definition = view.network.definition
+    # The units stay those of the page, even if the basis changes while it is open.
+    display = chosen_display(request, view.project)
     if request.method == "POST":
-        return _take(view, _sent(request))
+        return _take(view, _sent(request), display)
     if max(len(listed_rows(definition, key)) for key in ("nodes", "links")) > MOST_DRAWN:
         return view.render("draw", {"most": MOST_DRAWN})
-    types = _types(definition, view.project.display)
+    types = _types(definition, display)
     fluid = definition.get("fluid")
     context = {
-        "drawing": _items(definition, view.project.display) | {"types": types},
+        "drawing": _items(definition, display) | {"types": types},
+        "units": display.system,
         "types": types,
         "usual_tools": _USUAL_TOOLS,
         "fluid": ", ".join(map(str, fluid.values())) if isinstance(fluid, dict) else "",
@@ -165,8 +169,8 @@ def _edit(sent: _SentEdit) -> DrawnEdit:
     return DrawnEdit(was, typed, sent.remove, type=sent.type)
 
 
-def _take(view: NetworkView, sent: _Sent) -> HttpResponse:
-    network, display = view.network, view.project.display
+def _take(view: NetworkView, sent: _Sent, display: Display) -> HttpResponse:
+    network = view.network
     edits = list(map(_edit, sent.edits))
     changed = apply_drawing(network.definition, edits, sent.places, display)
     if changed is None:

@@ -71,6 +71,14 @@ def test_bare_numbers_are_in_the_units_shown(actors, signed_in, project, network
     }
 
 
+def test_the_form_keeps_its_units_when_the_basis_changes(actors, signed_in, project, network):
+    client = signed_in("engineer")
+    page = client.get(reverse("design-new", args=[network.pk]))
+    set_basis(actors["manager"], project, {"units": "US"})
+    send(client, page, typed={"catalogue": PRICES, "max_velocity": "3"})
+    assert network.calculations.get(kind="network-design").input["max_velocity"] == "3 m/s"
+
+
 @pytest.mark.parametrize(
     ("typed", "words"),
     [

@@ -11,7 +11,9 @@ from calcs.network.kind import KIND
 from calcs.report.drawing import Label
 from pipesizer.audit.models import Event
 from pipesizer.changes.networks import create_network, update_network
+from pipesizer.changes.projects import set_basis
 from pipesizer.records.reading import present_report
+from tests.support.html_form import controls
 from tests.support.project import run_job
 
 
@@ -22,6 +24,7 @@ class Page:
         self.client, self.address = client, reverse("network-draw", args=[stored.pk])
         text = client.get(self.address).text
         self.data = json.loads(re.search(r'"application/json">(.*?)</script>', text)[1])
+        self.units = controls(text)["units"]
         self.items = {one["shown"]["id"]: one for one in self.data["nodes"] + self.data["links"]}
 
     def edit(self, name, remove=False, retype=None, **typed):
@@ -35,7 +38,7 @@ class Page:
 
     def send(self, *edits, action="save", **more):
         sent = {"action": action, "edits": edits, **more}
-        return self.client.post(self.address, {"drawing": json.dumps(sent)})
+        return self.client.post(self.address, {"drawing": json.dumps(sent), "units": self.units})
 
 
 def new(item_type, name, start=None, end=None, **typed):
@@ -65,6 +68,12 @@ def stored(actors, project):
 @pytest.fixture
 def page(client, stored):
     return Page(client, stored)
+
+
+def test_an_open_drawing_keeps_its_units_when_the_basis_changes(actors, project, page, stored):
+    set_basis(actors["manager"], project, {"units": "US"})
+    page.send(page.edit("A", length="90"))
+    assert rows(stored, "links")["A"]["length"] == "90 m"
 
 
 def test_a_new_network_opens_empty_on_its_drawing(client, project):

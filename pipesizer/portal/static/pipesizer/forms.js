@@ -60,7 +60,7 @@ function markOutdated(element) {
 }
 
 document.addEventListener("click", ({ target }) => {
-  if (target.matches("[data-remove]")) markOutdated(target);
+  if (target.matches("[data-remove], [data-raise]")) markOutdated(target);
   if (target.closest("[data-unfold]")) unfold(target.closest("[data-unfold]"));
   if (target.matches("[data-add]")) addRow(target.closest("[data-rows]"));
   if (target.matches("[data-raise]")) raiseRow(target.closest("[data-row]"));

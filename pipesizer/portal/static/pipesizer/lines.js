@@ -6,12 +6,16 @@ import { grid } from "./grid/grid.js";
 const selection = document.getElementById("selection");
 const withQuery = (address, query) => `${new URL(address, location).pathname}?${query}`;
 
-grid.frame.addEventListener("query", ({ detail: query }) => {
+function followQuery(query) {
   for (const link of document.querySelectorAll("[data-with-query]")) link.href = withQuery(link.href, `${link.dataset.withQuery}&${query}`);
   for (const button of document.querySelectorAll("#selection [formaction]")) button.formAction = withQuery(button.formAction, query);
   for (const next of document.querySelectorAll('main [name="next"]')) next.value = location.pathname + location.search;
   document.getElementById("clear").hidden = [...query.keys()].every((name) => name === "empty");
-});
+}
+
+grid.frame.addEventListener("query", ({ detail }) => followQuery(detail));
+// The grid may have got its first rows before this script came.
+followQuery(grid.query);
 
 grid.frame.addEventListener("ticks", ({ detail: ticked }) => {
   if (!selection) return;

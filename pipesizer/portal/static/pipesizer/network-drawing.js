@@ -3,6 +3,7 @@
 import { Diagram } from "./network-diagram.js";
 import { Panel, element } from "./network-panel.js";
 import { Sketch, isNode } from "./network-sketch.js";
+import { requestJson } from "./request.js";
 
 const PAUSE_MS = 400, MOST_LISTED = 6, GRID_PIXELS = 20;
 const KEPT_FOR_NEXT_PIPE = ["pipe_class", "nps", "schedule", "inner_diameter", "roughness", "hazen_williams_c", "manning_n"];
@@ -294,14 +295,7 @@ class Drawing extends Diagram {
     body.set("drawing", JSON.stringify({ action, reason: body.get("reason"), ...changes }));
     // An edit made during a save would be lost with the page.
     if (!isTrial) this.isSaving = this.root.inert = true;
-    let response, answer;
-    try {
-      response = await fetch(location.pathname, { method: "POST", body });
-      answer = await response.json();
-    } catch {
-      const cause = response?.redirected ? "You are signed out: sign in in another tab, then save again." : "The server gave no answer; try again.";
-      answer = { message: response?.headers.get("Pipesizer-Cause") ?? cause };
-    }
+    const { answer } = await requestJson(location.pathname, body);
     if (answer.next) {
       this.isSaved = true;
       return location.assign(answer.next);

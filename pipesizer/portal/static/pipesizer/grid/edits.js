@@ -54,7 +54,13 @@ export class Edits {
     const from = top === bottom ? top - 1 : top;
     if (from < 0) return;
     const key = grid.keyAt(from);
-    if (grid.rows.lacks(key)) await grid.rows.load([key]);
+    const { keys } = grid.rows;
+    try {
+      if (grid.rows.lacks(key)) await grid.rows.load([key]);
+    } catch (error) {
+      return showNotice(`Nothing was filled. ${error.message}`);
+    }
+    if (keys !== grid.rows.keys) return showNotice("Nothing was filled, since the rows changed meanwhile. Fill them again.", "warning");
     this.#write(from + 1, bottom, columns, (_, column) => ({ text: exact(grid.shown(key, column)) }));
   }
 

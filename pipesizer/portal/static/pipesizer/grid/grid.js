@@ -29,6 +29,8 @@ class Grid {
   #problems = new Map();
   #isLoading = false;
   #poll = null;
+  #touches = 0;
+  #wake = null;
 
   constructor(frame) {
     this.frame = frame;
@@ -46,7 +48,7 @@ class Grid {
     watchPointer(this);
     watchClipboard(this);
     this.#watchControls();
-    this.open(this.query);
+    this.open((query) => query);
   }
 
   #part = (name) => this.frame.querySelector(`[data-${name}]`);
@@ -70,7 +72,11 @@ class Grid {
       if (target === this.dialog) this.dialog.close();
       if (target.matches("[data-do], [data-refusal] button")) this.focus();
     });
-    this.dialog.addEventListener("close", this.focus);
+    this.dialog.addEventListener("close", () => {
+      if (this.editor.key === null) this.focus();
+      this.#wake?.();
+    });
+    for (const type of ["keydown", "mousedown"]) this.frame.addEventListener(type, () => { this.#touches += 1; }, true);
     // Leaving by a button or a link waits for what is being saved.
     for (const type of ["submit", "click"]) {
       document.addEventListener(type, async (event) => {
@@ -85,24 +91,43 @@ class Grid {
     search?.addEventListener("change", ({ target }) => target.type === "search" || search.requestSubmit());
     search?.addEventListener("submit", (event) => {
       event.preventDefault();
-      const others = [...this.query].filter(([name]) => !search.elements.namedItem(name));
-      this.open(new URLSearchParams([...others, ...[...new FormData(search)].filter(([, value]) => value)]));
+      const chosen = [...new FormData(search)].filter(([, value]) => value);
+      this.open((query) => new URLSearchParams([...[...query].filter(([name]) => !search.elements.namedItem(name)), ...chosen]));
     });
   }
 
-  // After any save that is under way, so that the rows come with its changes.
-  open(query) {
+  // Gives a test of whether the person has pressed or clicked anything in the grid since now.
+  watchTouches() {
+    const before = this.#touches;
+    return () => this.#touches !== before;
+  }
+
+  // Rows must not move under a cell that is being typed in, or a paste that is being asked about.
+  async rowsMayMove() {
+    while (this.editor.key !== null || this.dialog.open) await new Promise((wake) => { this.#wake = wake; });
+  }
+
+  // `revise` makes the new query from the present one. It waits its turn, so the rows come with every change before it.
+  open(revise) {
     this.editor.close(true);
-    this.view.element.ariaBusy = true;
+    const isTouched = this.watchTouches();
     return this.saving.inTurn(async () => {
-      await this.rows.open(query).finally(() => { this.view.element.ariaBusy = false; });
-      this.editor.close(true);
+      const { rows, selection, view } = this;
+      const query = revise(this.query);
+      view.element.ariaBusy = true;
+      const answer = await rows.ask(query).finally(() => { view.element.ariaBusy = false; });
+      await this.rowsMayMove();
+      // Someone who has gone on working stays in their cell.
+      const key = isTouched() && this.columns.length ? this.keyAt(selection.row) : null;
+      const name = this.columns[selection.column]?.name;
+      rows.open(answer);
       this.query = query;
       history.replaceState(null, "", `${location.pathname}${`${query}` && "?"}${query}`);
       this.ticked.clear();
-      this.view.drawHead(query);
-      this.view.element.scrollTop = 0;
-      this.selection.select([0, this.selection.column]);
+      view.drawHead(query);
+      view.element.scrollTop = 0;
+      selection.select([this.placeOf(key) ?? 0, this.columns.findIndex((one) => one.name === name)]);
+      if (key !== null) view.reveal(selection.row, selection.column);
       this.#part("filters").replaceChildren(...filterChips(this));
       this.#tell("query", query);
     });
@@ -115,11 +140,17 @@ class Grid {
     return this.rows.keys[at] ?? this.#added[beyond] ?? "";
   }
 
+  // The reverse of `keyAt`. A row that is not listed has no place.
+  placeOf(key) {
+    const at = [...this.rows.keys, ...this.#added, ""].indexOf(key);
+    return at < 0 ? undefined : at;
+  }
+
   nameOf(key, place) {
     const name = this.shown(key, this.columns[0]).text;
     if (name || !key) return name || "new row";
-    const at = place ?? [...this.rows.keys, ...this.#added].indexOf(key);
-    return at < 0 ? "A row that the filter hides" : `Row ${at + 1}`;
+    const at = place ?? this.placeOf(key);
+    return at === undefined ? "A row that the filter hides" : `Row ${at + 1}`;
   }
 
   // What a cell shows: what was typed in it, or else what is stored.
@@ -143,18 +174,19 @@ class Grid {
   }
 
   settle(answer, renamed) {
+    const corners = [this.selection.row, this.selection.far[0]].map((at) => this.keyAt(at));
     this.#added = this.#added.filter((key) => !renamed.has(key));
     this.editor.key = renamed.get(this.editor.key) ?? this.editor.key;
     this.rows.settle(answer);
-    document.getElementById("notices").replaceChildren();
+    this.selection.moveRows(...corners.map((key) => this.placeOf(renamed.get(key) ?? key)));
     this.#tell("saved");
   }
 
   showRow(key, name) {
-    const row = [...this.rows.keys, ...this.#added].indexOf(key);
+    const row = this.placeOf(key);
     const column = this.columns.findIndex((one) => one.name === name);
     const { top, bottom } = this.selection.bounds;
-    if (row >= 0 && (name !== undefined || row < top || row > bottom)) this.selection.moveTo(row, column < 0 ? this.selection.column : column);
+    if (row !== undefined && (name !== undefined || row < top || row > bottom)) this.selection.moveTo(row, column < 0 ? this.selection.column : column);
   }
 
   showDialog(title, ...parts) {
@@ -177,6 +209,7 @@ class Grid {
   // After anything but a scroll or a move.
   changed() {
     const { saving, rows } = this;
+    this.#wake?.();
     if (!this.columns.length) return;
     while (this.#added.length && !rows.isBusy(this.#added.at(-1))) this.#added.pop();
     for (const key of this.ticked) if (!rows.versions.has(key)) this.ticked.delete(key);
@@ -231,8 +264,9 @@ class Grid {
     this.#poll = setTimeout(async () => {
       this.#poll = null;
       // Asked first, so that the last look at the rows comes after the job's end.
-      const now = await this.rows.ask("rows=").catch(() => this.#follow(standing));
-      if (now && !now.standing.working) this.#tell("saved");
+      const now = (await this.rows.ask("rows=").catch(() => ({ standing }))).standing;
+      if (!now.working) this.#tell("saved");
+      this.#follow(now);
       this.rows.outdateStale();
       this.draw();
     }, POLL_MS);

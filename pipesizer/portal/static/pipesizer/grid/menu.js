@@ -25,7 +25,7 @@ export function filterChips(grid) {
     const own = filters.filter((filter) => filter.name === name);
     const words = own.map(({ kind, value }, at) => `${at && kind === own[at - 1].kind ? "or" : KINDS[kind]} ${value || "blank"}`);
     const text = `${label} ${words.length > 3 ? `is one of ${words.length}` : words.join(" ")}`;
-    const chip = button(text, () => grid.open(withFilters(grid.query, name, [])), "small grid-chip");
+    const chip = button(text, () => grid.open((query) => withFilters(query, name, [])), "small grid-chip");
     chip.ariaLabel = `${text}: clear this filter`;
     return chip;
   });
@@ -72,15 +72,15 @@ export function showMenu(grid, at) {
     dialog.close();
     work();
   });
-  const sort = (words, ordering) => act(words, () => {
-    const query = new URLSearchParams(grid.query);
+  const sort = (words, ordering) => act(words, () => grid.open((before) => {
+    const query = new URLSearchParams(before);
     if (ordering) query.set("ordering", ordering);
     else query.delete("ordering");
-    grid.open(query);
-  });
+    return query;
+  }));
   const present = (kind) => grid.filters().filter((one) => one.name === column.name && one.kind === kind).map(({ value }) => value);
   const [fields, terms] = !column.filters ? [] : column.numeric ? rangeFields(column, present) : textFields(grid, column, present);
-  const filter = (chosen) => grid.open(withFilters(grid.query, column.name, chosen));
+  const filter = (chosen) => grid.open((query) => withFilters(query, column.name, chosen));
   const row = (...parts) => make("p", { className: "actions" }, ...parts);
   const width = make("input", {
     type: "number", min: 50, max: 2000, step: "any", value: view.widths[at], oninput: () => view.resize(column.name, width.valueAsNumber || undefined),

@@ -1,5 +1,7 @@
 // The rows that the server has: every key and version, and the cells of those that were asked for.
 
+import { requestJson } from "../request.js";
+
 const MOST_AT_ONCE = 200; // Keys go in the address, which servers limit.
 
 export class Rows {
@@ -18,30 +20,20 @@ export class Rows {
   }
 
   async ask(query, body) {
-    const headers = { ...JSON.parse(document.body.getAttribute("hx-headers")), "Content-Type": "application/json" };
-    const options = body ? { method: "POST", headers, body: JSON.stringify(body) } : { cache: "no-store" };
-    let response, answer;
-    try {
-      response = await fetch(`${this.address}${this.address.includes("?") ? "&" : "?"}${query}`, options);
-      answer = await response.json();
-    } catch {
-      const cause = response?.redirected ? "You are signed out. Sign in again in another tab." : "The server did not answer.";
-      answer = { message: response?.headers.get("Pipesizer-Cause") ?? cause };
-    }
-    if (!answer.standing) throw Object.assign(new Error(answer.message), { problems: answer.problems ?? [], conflict: response?.status === 409 });
-    this.onStanding(answer.standing);
+    const { answer, status } = await requestJson(`${this.address}${this.address.includes("?") ? "&" : "?"}${query}`, body);
+    if (!answer.standing) throw Object.assign(new Error(answer.message), { problems: answer.problems ?? [], conflict: status === 409 });
     return answer;
   }
 
-  async open(query) {
-    const answer = await this.ask(query);
+  // What a query answered.
+  open(answer) {
     this.#era += 1;
     const held = [...this.versions].filter(([key]) => this.isBusy(key));
     this.versions = new Map([...answer.index.map(([key, version]) => [`${key}`, version]), ...held]);
     this.keys = answer.index.map(([key]) => `${key}`);
     Object.assign(this, { columns: answer.columns, mayAdd: answer.may_add, mayRemove: answer.may_remove });
     this.#loaded.clear();
-    this.#take(answer.rows);
+    this.#take(answer);
   }
 
   get(key) {
@@ -55,13 +47,13 @@ export class Rows {
       const missing = keys.filter(this.lacks).slice(0, MOST_AT_ONCE);
       const era = this.#era;
       const query = new URLSearchParams([["rows", missing], ...this.columns.map(({ name }) => ["column", name])]);
-      const { rows } = await this.ask(query);
+      const answer = await this.ask(query);
       if (era !== this.#era) continue;
       for (const key of missing) {
         this.#loaded.set(key, { key, gone: true, cells: { [this.columns[0].name]: { text: "removed by someone else" } } });
         this.#outdated.delete(key);
       }
-      this.#take(rows);
+      this.#take(answer);
     }
   }
 
@@ -74,11 +66,15 @@ export class Rows {
   }
 
   // What a save or an undo answered. Rows keep their places, and one that comes back returns to its own.
-  settle({ keys, versions, rows }) {
+  settle(answer) {
     this.#era += 1;
-    const renamed = new Map(Object.entries(keys));
+    const renamed = new Map(Object.entries(answer.keys));
+    // A change to one of two like rows gives the other a new key, perhaps that of the one that went.
+    const carried = [...renamed].map(([former, key]) => [key, this.versions.get(former)]);
+    const versions = [...new Map([...carried, ...answer.versions])];
     const gone = new Set(versions.filter(([, version]) => version === null).map(([key]) => key));
-    this.keys = this.keys.map((key) => renamed.get(key) ?? key);
+    const taken = new Set(renamed.values());
+    this.keys = this.keys.filter((key) => renamed.has(key) || !taken.has(key)).map((key) => renamed.get(key) ?? key);
     this.keys.forEach((key, at) => gone.has(key) && this.#formerPlaces.set(key, at));
     this.keys = this.keys.filter((key) => !gone.has(key));
     for (const key of [...renamed.keys(), ...gone]) this.versions.delete(key);
@@ -89,14 +85,15 @@ export class Rows {
       this.#loaded.delete(key);
       if (!listed.has(key)) this.keys.splice(place(key), 0, key);
     }
-    this.#take(rows);
+    this.#take(answer);
   }
 
-  #take(rows) {
+  #take({ rows, standing }) {
     for (const row of rows) {
       this.#loaded.set(row.key, row);
       this.#outdated.delete(row.key);
       if (!this.isBusy(row.key)) this.versions.set(row.key, row.version);
     }
+    this.onStanding(standing);
   }
 }

@@ -34,6 +34,7 @@ export class Saving {
   #turn = Promise.resolve();
   #running = 0;
   #unsent = 0;
+  #olderNotices = [];
 
   constructor(grid) {
     this.grid = grid;
@@ -69,10 +70,16 @@ export class Saving {
     return this.#turn;
   }
 
+  // A change clears the notices that were there when it was made, but none that came while it was on its way.
+  #change(work) {
+    this.#olderNotices = [...document.getElementById("notices").children];
+    this.inTurn(work);
+  }
+
   save(batch = new Map()) {
     this.#waiting.push(batch);
     this.#unsent += 1;
-    this.inTurn(() => {
+    this.#change(() => {
       this.#tried = [...this.#tried, this.#waiting.shift()].filter(({ size }) => size);
       return this.#send().finally(() => { this.#unsent -= 1; });
     });
@@ -90,6 +97,7 @@ export class Saving {
       const answer = changes.length && await this.#post({
         changes, reason: this.grid.reason, decimal_columns: decimals, decimal_comma: DECIMAL_COMMA,
       });
+      if (changes.some(({ remove }) => remove)) await this.grid.rowsMayMove();
       this.#forget();
       if (answer) this.#settle(answer);
       if (answer.undo) [this.past, this.future] = [[...this.past, answer.undo], []];
@@ -106,6 +114,7 @@ export class Saving {
   #settle(answer) {
     const renamed = new Map(Object.entries(answer.keys));
     this.#waiting = this.#waiting.map((batch) => new Map([...batch].map(([key, row]) => [renamed.get(key) ?? key, row])));
+    for (const notice of this.#olderNotices) notice.remove();
     this.grid.settle(answer, renamed);
   }
 
@@ -145,25 +154,29 @@ export class Saving {
 
   // Of what is held, only the last edit goes.
   undo() {
-    this.inTurn(() => {
-      if (!this.held.size) return this.#reverse(this.past, this.future);
+    const isTouched = this.grid.watchTouches();
+    this.#change(() => {
+      if (!this.held.size) return this.#reverse(this.past, this.future, isTouched);
       this.grid.rows.outdate(this.#tried.pop().keys());
       return this.#send();
     });
   }
 
   redo() {
-    this.inTurn(() => this.held.size || this.#reverse(this.future, this.past));
+    const isTouched = this.grid.watchTouches();
+    this.#change(() => this.held.size || this.#reverse(this.future, this.past, isTouched));
   }
 
-  async #reverse(from, to) {
+  async #reverse(from, to, isTouched) {
     if (!from.length) return;
     const token = from.pop();
     try {
       const answer = await this.#post({ undo: token });
+      await this.grid.rowsMayMove();
       this.#settle(answer);
       if (answer.undo) to.push(answer.undo);
-      this.grid.showRow(answer.versions[0]?.[0]);
+      // Someone who has moved on would type in the wrong row.
+      if (!isTouched()) this.grid.showRow(answer.versions[0]?.[0]);
     } catch (error) {
       if (!error.conflict) from.push(token);
       throw error;

@@ -27,6 +27,12 @@ export class Selection {
     this.far = this.#within(...this.far);
   }
 
+  // To where its corners' rows now are. One whose row has gone keeps its place.
+  moveRows(active = this.row, far = this.far[0]) {
+    this.row = active;
+    this.far = [far, this.far[1]];
+  }
+
   select(active, far = active) {
     [this.row, this.column] = this.#within(...active);
     this.far = this.#within(...far);

@@ -1,6 +1,7 @@
 // The text that spreadsheets put on the clipboard: tabs between cells, and quotes round a cell with a tab or a break in it.
 
-const CELL = /"((?:[^"]|"")*)"(?=[\t\n]|$)|[^\t\n]*/y;
+// A quote alone in its cell is a ditto mark, and opens nothing if a tab or another such quote follows.
+const CELL = /(?!"(?=[\t\n])[^"]*(?:\t|\n"))"((?:[^"]|"")*)"(?=[\t\n]|$)|[^\t\n]*/y;
 const FORMULA = /^'*\s*[=+\-@]/;
 const NUMBER = /^[+-]?\d+([.,]\d+)?(e[+-]?\d+)?$/i;
 

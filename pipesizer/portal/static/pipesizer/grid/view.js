@@ -134,7 +134,7 @@ export class View {
       previous = this.#drawn.get(at);
       this.#paintRow(previous, at);
     }
-    Object.assign(this.element, { ariaRowCount: count + 1, ariaBusy: false });
+    this.element.ariaRowCount = count + 1;
     const active = this.cellAt(selection.row, selection.column);
     if (active) this.element.setAttribute("aria-activedescendant", active.id);
     else this.element.removeAttribute("aria-activedescendant");
