@@ -18,7 +18,6 @@ from pipesizer.changes.stream_edits import (
     StreamEdit,
     StreamWork,
     edit_streams,
-    stream_snapshot,  # noqa: F401
     write_streams,
 )
 from pipesizer.changes.stream_parts import stream_parts

@@ -9,9 +9,10 @@ from calcs.kinds import NETWORK, NETWORK_DESIGN
 from pipesizer.audit.models import Chain
 from pipesizer.bulk import batches, in_batches
 from pipesizer.changes.lines import line_snapshot
-from pipesizer.changes.streams import stream_snapshot
+from pipesizer.changes.stream_edits import stream_snapshot
 from pipesizer.changes.upgrades import edition
-from pipesizer.projects.models import Project
+from pipesizer.changes.waiting import streams_wait
+from pipesizer.projects.models import Line, Project
 from pipesizer.records.derived import from_stream
 from pipesizer.records.models import Calculation, CorrectionNotice, State, Stationery
 from pipesizer.records.review_rules import person_key
@@ -132,7 +133,7 @@ def _subject_faults(
         if told != stored:
             changed = [name for name in told | stored if told.get(name) != stored.get(name)]
             yield f"the line's {', '.join(changed[:5])} changed with no event"
-        elif (line.inherited, line.stream_key, line.stream_name) != from_stream(line, subjects):
+        elif not _follows_its_stream(line, subjects):
             yield "what the line takes from its stream is not what the stream holds"
         elif line.on_hold != bool(line.hold):
             yield "the line's hold is not the one listed"
@@ -144,6 +145,15 @@ def _subject_faults(
             names.add(calculation.network.name if calculation.network else "")
         if names != {series.title}:
             yield f"is listed under another name than {series.title}, with no event"
+
+
+def _follows_its_stream(line: Line, subjects: Subjects) -> bool:
+    due = from_stream(line, subjects)
+    if (line.inherited, line.stream_key, line.stream_name) == due:
+        return True
+    # One whose stream is not found hears of the others when a change in parts reaches it.
+    takes_nothing = due[1:] == (line.stream_key, None) and not line.inheritance.values
+    return takes_nothing and streams_wait(line.project)
 
 
 def _review_faults(calculation: Calculation, series: Series) -> Iterator[str]:

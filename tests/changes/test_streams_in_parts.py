@@ -145,6 +145,7 @@ def test_lines_whose_stream_is_missing_are_told_of_all_the_new_ones(actors, list
 
     def between():
         add_line(engineer, listed, "NEW", stream="1033")
+        assert_verified(engineer, listed)
 
     calls = after_call(monkeypatch, saving_parts, "_save_part", between)
     submit(engineer, listed, "balance-import", upload=balance(30000))
