@@ -73,7 +73,7 @@ def delete_entry(actor: Actor, entry: Entry, reason: str = "", version: int | No
         check_version(stored.version, version, entry.name)
         stored.delete()
         action = f"{entry.subject_type}.deleted"
-        if _tell_projects(log, ahead, (action, entry.pk, entry.name, entry.definition)):
+        if _tell_projects(log, ahead, (action, entry.pk, entry.name, stored.definition)):
             raise InputError.at("name", f"{entry.name} is in use in a project")
 
 
@@ -150,7 +150,8 @@ def _tell_projects(log: Log, ahead: Mapping[int, Rehearsal], *events: Event) -> 
             except InputError as error:
                 raise InputError.at("", f"a project's basis depends on it ({error})") from None
             rehearsal = ahead.get(project.pk)
-            if rehearsal.perform() if rehearsal else refresh_project(project):
+            moved = rehearsal.perform() if rehearsal else refresh_project(project)
+            if moved:
                 for event in events:
                     project_log.add(*event)
                 affected += 1

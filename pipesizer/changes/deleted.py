@@ -13,9 +13,9 @@ from pipesizer.audit.models import Event
 from pipesizer.changes.text import checked_text
 from pipesizer.projects.access import get_project, projects_of
 from pipesizer.projects.models import Line, Network, Project, Role
+from pipesizer.records.line_columns import CUSTOM
 from pipesizer.records.models import Calculation
 
-CUSTOM = "custom."
 _TABLES: dict[str, Any] = {"line": Line, "network": Network}
 _ADDED = ("line.added", "network.added", "calculation.added")
 

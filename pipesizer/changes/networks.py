@@ -12,7 +12,7 @@ from pipesizer.changes.lines import next_serial
 from pipesizer.changes.preparers import EDIT_FIELDS, editor_entry, note_edit
 from pipesizer.changes.scope import project_change
 from pipesizer.changes.text import check_json, checked_text
-from pipesizer.errors import check_version
+from pipesizer.errors import ConflictError, check_version
 from pipesizer.projects.models import Network, Project, Role
 from pipesizer.records.freshness import SUBJECT_FIELDS, take_resolution
 from pipesizer.records.models import Calculation
@@ -55,8 +55,7 @@ def update_network(
     """`notes` come with a definition read from a file, and replace those of the last file."""
     ahead = _resolve_ahead(network.project, definition, _live(network))
     with project_change(actor, network.project, Role.ENGINEER, reason) as log:
-        network.refresh_from_db()
-        check_version(network.version, version, f"Network {network.name}")
+        _read_again(network, version)
         before = _snapshot(network)
         if before == {"name": name.strip(), "definition": definition}:
             return
@@ -77,8 +76,7 @@ def delete_network(
 ) -> None:
     """Its records and events remain, and `restore_network` brings it back."""
     with project_change(actor, network.project, Role.ENGINEER, reason) as log:
-        network.refresh_from_db()
-        check_version(network.version, version, f"Network {network.name}")
+        _read_again(network, version)
         designs = network.calculations.exclude(kind=NETWORK).order_by("serial")
         aside = {"notes": network.notes, "designs": [design.serial for design in designs]}
         log.add("network.deleted", network.pk, network.name, _snapshot(network), aside=aside)
@@ -104,6 +102,16 @@ def _refresh(network: Network, ahead: ResolvedAhead) -> None:
     for calculation in calculations:
         take_resolution(calculation, ahead.resolve(calculation))
     update_rows(calculations, SUBJECT_FIELDS)
+
+
+def _read_again(network: Network, version: int | None) -> None:
+    try:
+        network.refresh_from_db()
+    except Network.DoesNotExist:
+        raise ConflictError(
+            f"Network {network.name} was deleted by someone else, so your change was not saved."
+        ) from None
+    check_version(network.version, version, f"Network {network.name}")
 
 
 def _note_editor(network: Network, actor: Actor) -> None:

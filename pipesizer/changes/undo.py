@@ -11,7 +11,7 @@ from calcs.sizing.fields import LINE_FIELDS
 from pipesizer.accounts.actor import Actor
 from pipesizer.audit.models import Event
 from pipesizer.bulk import batches, in_batches
-from pipesizer.changes.deleted import CUSTOM, split_snapshot
+from pipesizer.changes.deleted import split_snapshot
 from pipesizer.changes.in_parts import LineWork, change_lines, goes_in_parts
 from pipesizer.changes.lines import LineEdit
 from pipesizer.changes.scope import holds_up_others
@@ -22,6 +22,7 @@ from pipesizer.changes.text import LONGEST_TEXT
 from pipesizer.changes.undo_streams import STREAM_ACTIONS, StreamsUndo, plan_streams_undo
 from pipesizer.errors import ConflictError
 from pipesizer.projects.models import Project
+from pipesizer.records.line_columns import CUSTOM
 
 _MOST_NAMED = 1000
 _UNDO = "Undo of"

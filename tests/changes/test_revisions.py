@@ -7,10 +7,12 @@ from calcs.errors import InputError
 from calcs.kind import Monitor
 from calcs.kinds import KIND_NAMES, LINE_SIZING, get_kind
 from calcs.units.display import Display
+from pipesizer.audit.models import Event
 from pipesizer.catalogue.models import CostIndex, Fluid, PipeClass
 from pipesizer.changes.calculations import create_calculation
 from pipesizer.changes.catalogue import delete_entry, save_entry
 from pipesizer.changes.lines import LineEdit, delete_lines, save_lines
+from pipesizer.changes.networks import create_network, delete_network, update_network
 from pipesizer.changes.projects import set_basis
 from pipesizer.changes.revisions import compute_drafts, seal_drafts
 from pipesizer.changes.users import delete_user
@@ -194,3 +196,22 @@ def test_impossible_physics_fails_the_job_in_plain_words(actors, project):
     calculation.refresh_from_db()
     assert (job.status, calculation.status, project.records.count()) == ("failed", "error", 0)
     assert job.message == calculation.failure["messages"][0]
+
+
+def test_a_deletion_records_the_entry_as_it_was_last_saved(actors):
+    admin = actors["admin"]
+    save_entry(admin, Fluid(), "Oil", OIL)
+    opened = Fluid.objects.get(name="Oil")
+    save_entry(admin, Fluid.objects.get(name="Oil"), "Oil", OIL | {"viscosity": "9 cP"})
+    delete_entry(admin, opened)
+    assert Event.objects.latest("pk").content["before"]["viscosity"] == "9 cP"
+
+
+def test_a_network_that_was_deleted_meanwhile_is_a_conflict(actors, project):
+    engineer = actors["engineer"]
+    opened = create_network(engineer, project, "Loop", {})
+    delete_network(actors["manager"], project.networks.get())
+    with pytest.raises(ConflictError, match="deleted by someone else"):
+        update_network(engineer, opened, "Ring", {})
+    with pytest.raises(ConflictError, match="deleted by someone else"):
+        delete_network(engineer, opened)
