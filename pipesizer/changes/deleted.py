@@ -83,12 +83,19 @@ class Deleted:
     def serial(self, deletion: Event) -> int:
         return self._serials[deletion.subject_type, deletion.subject_id]
 
+    def subject(self, calculation: Calculation) -> tuple[str, int]:
+        """The type and id under which its events name what it was made for."""
+        return self._subjects[calculation.serial - 1]
+
     @cached_property
     def _serials(self) -> dict[tuple[str, int], int]:
+        return {subject: serial for serial, subject in enumerate(self._subjects, start=1)}
+
+    @cached_property
+    def _subjects(self) -> list[tuple[str, int]]:
         """Each of the `_ADDED` events takes the next serial, so the k-th belongs to serial k."""
         added = self._project.chain.events.filter(action__in=_ADDED).order_by("sequence")
-        subjects = added.values_list("subject_type", "subject_id")
-        return {subject: serial for serial, subject in enumerate(subjects, start=1)}
+        return list(added.values_list("subject_type", "subject_id"))
 
 
 def designs_of(project: Project, deletion: Event) -> list[Calculation]:

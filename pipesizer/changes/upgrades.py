@@ -19,6 +19,7 @@ from pipesizer.audit.canonical import canonical, digest
 from pipesizer.audit.log import Log, locked_log
 from pipesizer.bulk import in_batches, update_rows
 from pipesizer.changes.corrections import give_notices, only_gained_fields
+from pipesizer.changes.deleted import Deleted
 from pipesizer.changes.kept_current import announce_kept
 from pipesizer.changes.preparers import edits_since
 from pipesizer.projects.models import Project
@@ -28,7 +29,7 @@ from pipesizer.records.freshness import SUBJECT_FIELDS, settle_status, take_reso
 from pipesizer.records.models import Calculation, Record, Signature, State
 from pipesizer.records.subjects import Resolution, Subjects
 
-_COPIES = ("recorded_fingerprint", "method_version", "summary", "editors", "rejection_id")
+_COPIES = ("recorded_fingerprint", "method_version", "summary", "editors")
 
 
 @dataclass
@@ -87,6 +88,8 @@ def _upgrade(project: Project) -> Upgraded | None:
             _upgrade_batch(log, subjects, batch, corrections, done, not project.edition)
         for batch in in_batches(every.filter(line=None), 20):
             _upgrade_batch(log, subjects, batch, corrections, done, not project.edition)
+        if not project.edition:
+            _reopen_rejections(project)
         Project.objects.filter(pk=project.pk).update(edition=edition())
     return done
 
@@ -127,7 +130,10 @@ def _upgrade_batch(
             if one.stale and one.pk not in was_stale:
                 done.stale.append(one.title)
     if from_first_release:
-        _fill_review_columns(batch)
+        # It kept no editors, but its events tell.
+        editors = edits_since(batch, State.APPROVED)
+        for one in batch:
+            one.editors = editors[one.pk]
     update_rows(batch, SUBJECT_FIELDS + _COPIES)
 
 
@@ -171,14 +177,21 @@ def _accept_new_warnings(
         calculation.recorded_fingerprint = str(recorded._replace(warnings=again.warnings))
 
 
-def _fill_review_columns(batch: list[Calculation]) -> None:
-    """Release 1.0 kept neither editors nor rejections, but its events and signatures tell."""
-    editors = edits_since(batch, State.APPROVED)
-    rejected = [one for one in batch if one.state == State.REJECTED]
-    since_rejection = edits_since(rejected, State.REJECTED)
-    rejections = Signature.objects.filter(record__calculation__in=rejected, meaning=State.REJECTED)
-    last = dict(rejections.values_list("record__calculation", "pk"))
-    for one in batch:
-        one.editors = editors[one.pk]
-        if one.pk in last and (one.kind == NETWORK_DESIGN or not since_rejection[one.pk]):
-            one.rejection_id = last[one.pk]
+def _reopen_rejections(project: Project) -> None:
+    """Release 1.0 kept no open rejections. One is open if its own subject has not changed since."""
+    deleted = Deleted(project)
+    for batch in in_batches(project.calculations.filter(state=State.REJECTED)):
+        # These links say whose events count, and are not saved.
+        for one in batch:
+            if one.kind == NETWORK_DESIGN:
+                one.network_id = None
+            elif one.retired:
+                subject, pk = deleted.subject(one)
+                one.line_id = pk if subject == "line" else None
+                one.network_id = pk if subject == "network" else None
+        edits = edits_since(batch, State.REJECTED)
+        rejections = Signature.objects.filter(record__calculation__in=batch, meaning=State.REJECTED)
+        last = dict(rejections.order_by("pk").values_list("record__calculation", "pk"))
+        for one in batch:
+            one.rejection_id = None if edits[one.pk] else last.get(one.pk)
+        update_rows(batch, ("rejection_id",))
