@@ -1,7 +1,7 @@
 """The time that a calculation may take while a request waits for it."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
@@ -17,6 +17,7 @@ def deadline(seconds: float | None = None) -> AbstractContextManager[None]:
     allowed = SECONDS if seconds is None else seconds
     return _stopped_after(
         allowed,
+        time.monotonic,
         f"The calculation was stopped after {allowed:g} s, which is as long as a request may take. "
         "Make it smaller, or store it in a project through the API, where it runs as a job.",
     )
@@ -34,16 +35,24 @@ def waited_for(is_waited_for: bool = True) -> Iterator[None]:
 
 @contextmanager
 def saving_deadline() -> Iterator[None]:
-    """For resolving one batch of what is to be saved, before anything is committed."""
+    """For resolving one batch of what is to be saved, before anything is committed.
+
+    It counts CPU time. Loading CoolProp takes 3 s of that, and on a busy machine a clock would
+    refuse an ordinary first edit.
+    """
     words = (
         f"Nothing was saved: working out the fluids was stopped after {SECONDS:g} s, which is as "
         "long as a request may take. Try again with fewer lines, cases or components, or import "
         "a file, which runs as a job."
     )
-    with _stopped_after(SECONDS, words) if _is_waited_for.get() else nullcontext():
+    with (
+        _stopped_after(SECONDS, time.thread_time, words) if _is_waited_for.get() else nullcontext()
+    ):
         yield
 
 
-def _stopped_after(seconds: float, words: str) -> AbstractContextManager[None]:
-    end = time.monotonic() + seconds
-    return interrupted_by(lambda: words if time.monotonic() > end else None)
+def _stopped_after(
+    seconds: float, clock: Callable[[], float], words: str
+) -> AbstractContextManager[None]:
+    end = clock() + seconds
+    return interrupted_by(lambda: words if clock() > end else None)

@@ -77,9 +77,10 @@ def _unavailable(request: HttpRequest, code: str, message: str) -> HttpResponse:
         response: HttpResponse = _api_error(503, code, message)
     else:
         # Without the request, whose session and user may be what cannot be had.
-        response = HttpResponse(render_to_string("503.html", {"cause": message}), status=503)
+        page = render_to_string("503.html", {"cause": message, "code": code})
         # For a page's scripts to show.
-        response["Pipesizer-Cause"] = message
+        headers = {"Pipesizer-Cause": message, "Pipesizer-Code": code}
+        response = HttpResponse(page, status=503, headers=headers)
     if message != STILL_SAVING:
         response["Retry-After"] = "5"
     return response

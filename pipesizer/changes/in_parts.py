@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from django.db import OperationalError
+from django.db import OperationalError, transaction
 from django.utils import timezone
 
 from calcs.errors import InputError
@@ -208,10 +208,19 @@ def see_through(project: Project, change: LongChange) -> Span:
         raise
     except InterruptedCalculationError:
         raise StillSavingError from None
+    except Exception:
+        _withdraw_if_unsaved(change)
+        raise
     change.refresh_from_db()
     if _AT_ONCE in change.outcome:
         return Span(*change.outcome.pop(_AT_ONCE))
     return Span(change.first_event or 1, change.last_event or 0)
+
+
+def _withdraw_if_unsaved(change: LongChange) -> None:
+    """A fault in resolving would recur for whoever took it up, and hold up the project for good."""
+    with transaction.atomic():
+        LongChange.objects.filter(pk=change.pk, first_event=None, parts__isnull=False).delete()
 
 
 def _finished(project: Project, change: LongChange, saved: SavedLines) -> Changed:

@@ -162,7 +162,9 @@ def checked_edits(
             fields = {name: text for name, text in edit.fields.items() if name in after}
             custom = {name: text for name, text in edit.custom.items() if f"custom.{name}" in after}
             cut = replace(edit, fields=fields, custom=custom, version=None)
-            found.append((cut, Touch(line.pk, after, after.get("tag"))))
+            # An edit that asks for a version must not land on another.
+            names = after if edit.version is None else None
+            found.append((cut, Touch(line.pk, names, after.get("tag"))))
     return found
 
 

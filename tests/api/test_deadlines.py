@@ -21,7 +21,8 @@ PIPE = get_kind("pressure-drop").example
 def slow_clock(monkeypatch):
     def start(step):
         ticks = count(0, step)
-        monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+        clock = SimpleNamespace(monotonic=lambda: next(ticks), thread_time=lambda: 0)
+        monkeypatch.setattr(deadline, "time", clock)
 
     return start
 

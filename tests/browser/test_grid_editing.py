@@ -6,6 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from pipesizer.errors import STILL_SAVING
 from tests.deployment.api import PASSWORD, USER, Api, add_administrator
 from tests.support.browser import assert_accessible, end_session, press, sign_in, sign_in_again
 from tests.support.grid import (
@@ -265,6 +266,34 @@ def test_an_edit_outlasts_a_lost_connection(plant, page):
     type_in(page, "5\n")
     page.get_by_role("button", name="Try again").click()
     assert plant.stored("length") == ["5 m"]
+
+
+def test_an_edit_that_is_still_being_saved_is_not_sent_again(plant, page):
+    plant.add(A={}, B={})
+    plant.open()
+
+    def interrupt(route):
+        if route.request.method != "POST":
+            return route.continue_()
+        sent.append(route.request.post_data_json["changes"])
+        answer = route.fetch()
+        if len(sent) > 1:
+            return route.fulfill(response=answer)
+        # In place of 503, which the browser would log as a fault of the page.
+        headers = {"Pipesizer-Cause": STILL_SAVING, "Pipesizer-Code": "still-saving"}
+        return route.fulfill(status=408, headers=headers, body="")
+
+    sent = []
+    page.route("**/grid/*", interrupt)
+    select(page, "A", "length")
+    type_in(page, "5\n")
+    expect(page.locator("#notices")).to_contain_text("the change stands")
+    expect(page.get_by_role("button", name="Try again")).to_be_hidden()
+    select(page, "B", "length")
+    type_in(page, "6\n")
+    assert plant.stored("length") == ["5 m", "6 m"]
+    assert [len(changes) for changes in sent] == [1, 1]
+    page.unroute_all(behavior="ignoreErrors")
 
 
 def test_an_edit_outlasts_the_end_of_a_session(plant, page):

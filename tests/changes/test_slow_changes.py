@@ -13,10 +13,13 @@ from calcs.sizing.lines import LineResolver
 from pipesizer import deadline
 from pipesizer.api import long_requests
 from pipesizer.catalogue.models import PipeClass
-from pipesizer.changes import scope
+from pipesizer.changes import saving_parts, scope
 from pipesizer.changes.catalogue import save_entry
+from pipesizer.changes.in_parts import save_line
+from pipesizer.changes.lines import LineEdit, save_lines
 from pipesizer.changes.saving_parts import save_free_parts
 from pipesizer.changes.waiting import waiting_parts
+from pipesizer.errors import ConflictError
 from pipesizer.jobs import requests
 from pipesizer.jobs.models import Queue
 from pipesizer.jobs.sweep import record_heartbeats
@@ -24,6 +27,7 @@ from tests.calcs.network.builders import PLANT
 from tests.changes.test_in_parts import assert_sound, listing, undo_job
 from tests.jobs.test_requests import follow_job
 from tests.support.html_form import send
+from tests.support.parts import after_call
 from tests.support.project import WATER, add_line, run_job, run_jobs
 
 
@@ -47,7 +51,7 @@ def resolved(monkeypatch):
 @pytest.fixture
 def run_out_of_time(resolved, monkeypatch):
     ticks = count(0, 100)
-    clock = SimpleNamespace(monotonic=lambda: next(ticks))
+    clock = SimpleNamespace(monotonic=lambda: 0, thread_time=lambda: next(ticks))
     return lambda: monkeypatch.setattr(deadline, "time", clock)
 
 
@@ -69,6 +73,67 @@ def test_so_are_those_of_a_short_import_and_its_undo(small_parts, actors, projec
     assert undo_job(engineer, job).result["changed"] == 2
     assert resolved and not any(resolved)
     assert_sound(project)
+
+
+def test_so_are_those_of_an_undo_in_the_table(small_parts, signed_in, actors, project, resolved):
+    line, client = add_line(actors["engineer"], project), signed_in("engineer")
+
+    def post(**body):
+        return client.post(reverse("line-grid", args=["P1"]), body, "application/json").json()
+
+    row = {"key": str(line.pk), "version": 1, "cells": {"length": {"text": "9 m"}}}
+    token = post(changes=[row])["undo"]
+    resolved.clear()
+    assert post(undo=token)["versions"] == [[str(line.pk), 3]]
+    assert project.lines.get().fields == WATER
+    assert resolved and not any(resolved)
+
+
+def test_of_two_edits_to_one_version_only_one_is_made(
+    small_parts, actors, project, resolved, monkeypatch
+):
+    line = add_line(actors["engineer"], project)
+
+    def second():
+        with pytest.raises(ConflictError):
+            save_lines(actors["manager"], project, [LineEdit(line.pk, {"flow": "1 m3/h"}, {}, 1)])
+
+    calls = after_call(monkeypatch, saving_parts, "prepare_lines", second)
+    save_line(actors["engineer"], project, LineEdit(line.pk, {"length": "9 m"}, {}, 1))
+    assert calls
+    assert project.lines.get().fields == WATER | {"length": "9 m"}
+
+
+def test_a_fault_in_resolving_leaves_nothing_waiting(
+    small_parts, actors, project, resolved, monkeypatch
+):
+    """Or every later import, issue and export would meet it again."""
+
+    def faulty(resolver, lines):
+        checkpoint()
+        raise ZeroDivisionError
+
+    monkeypatch.setattr(LineResolver, "resolve_all", faulty)
+    with pytest.raises(ZeroDivisionError):
+        save_line(actors["engineer"], project, LineEdit(None, WATER | {"tag": "L-1"}))
+    assert not project.long_changes.exists()
+    assert not project.lines.exists()
+
+
+def test_waiting_on_a_busy_machine_does_not_count(api, project, resolved, monkeypatch):
+    ticks = count(0, 100)
+    clock = SimpleNamespace(monotonic=lambda: next(ticks), thread_time=lambda: 0)
+    monkeypatch.setattr(deadline, "time", clock)
+    api("POST", "projects/P1/lines/", WATER | {"tag": "L-1"}, 201)
+    assert resolved
+
+
+def test_the_form_says_that_the_change_stands(small_parts, signed_in, project, run_out_of_time):
+    client = signed_in("engineer")
+    run_out_of_time()
+    page = client.post(reverse("line-new", args=["P1"]), {"tag": "L-1"})
+    assert (page.status_code, page["Pipesizer-Code"]) == (503, "still-saving")
+    assert "<h1>Your change is still being saved</h1>" in page.text
 
 
 def test_a_worker_finishes_what_a_request_had_decided(small_parts, api, project, run_out_of_time):

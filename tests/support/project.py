@@ -1,11 +1,13 @@
 """Fixtures and helpers for tests that use the database."""
 
+import math
 from pathlib import Path
 
 import pytest
 from django.test import Client
 
 from pipesizer.accounts.actor import COMMAND_LINE, Actor
+from pipesizer.changes import scope
 from pipesizer.changes.lines import LineEdit, save_lines
 from pipesizer.changes.projects import create_project, set_member
 from pipesizer.changes.users import add_user
@@ -51,8 +53,10 @@ def signed_in(actors):
 
 
 @pytest.fixture
-def committing_db(transactional_db):
+def committing_db(transactional_db, monkeypatch):
     """For tests with threads or real commits. Ask for it before `project`."""
+    # Or the machine's speed would decide whether a short change is saved in parts.
+    monkeypatch.setattr(scope, "_SECONDS_OF_A_QUICK_CHANGE", math.inf)
     yield
     # Emptying the tables afterwards needs this; the flush puts the triggers back.
     remove_triggers()

@@ -1,6 +1,7 @@
 """Changing or deleting many lines at once."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from django import forms
 from django.contrib import messages
@@ -122,7 +123,8 @@ def _act(
     def plan() -> LineWork:
         chosen = in_batches(project.lines.filter(Among(F("pk"), ids)).only("project", "version"))
         edits = [edit_of(one, {column.name: text}) for some in chosen for one in some]
-        return LineWork(edits=[edits])
+        # Without their versions, so that others may edit the other fields while it is saved.
+        return LineWork(edits=[[replace(edit, version=None) for edit in edits]])
 
     try:
         done = change_lines(actor, project, plan, reason, len(ids))

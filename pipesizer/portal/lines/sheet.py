@@ -1,7 +1,6 @@
 """A project's lines, for the grid."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +11,7 @@ from calcs.fluid.mixture import METHODS
 from pipesizer.bulk import batches
 from pipesizer.catalogue.models import Fluid, PipeClass
 from pipesizer.changes.in_parts import LineWork, change_lines, goes_in_parts
+from pipesizer.changes.scope import unless_slow
 from pipesizer.changes.spans import Span, one_change
 from pipesizer.portal.grid.fields import field_column
 from pipesizer.portal.grid.sheet import GridColumn, GridRow, RowChange, Saved, Sheet, Version
@@ -105,11 +105,18 @@ class LineSheet(Sheet):
     def undo(self, token: Any) -> Saved:
         actor, project, span = actor_of(self._request), self._project, Span(*token)
         ids = list(span.line_events(project).values_list("subject_id", flat=True))
-        with nullcontext() if goes_in_parts(len(ids)) else one_change(actor, project):
+
+        def undone() -> Saved:
             written = undo_whole(actor, project, span)
-            versions = self._versions(ids)
+            return Saved(self._versions(ids), undo=undo_token(written))
+
+        saved = None
+        if not goes_in_parts(len(ids)):
+            with unless_slow(), one_change(actor, project):
+                saved = undone()
+        saved = saved or undone()
         size_at_once(actor, project, ids)
-        return Saved(versions, undo=undo_token(written))
+        return saved
 
     def standing(self) -> dict[str, Any]:
         return {"working": is_sizing(self._project)}

@@ -22,6 +22,6 @@ export async function requestJson(address, body) {
     response = await fetch(address, options);
     return { answer: await response.json(), status: response.status };
   } catch {
-    return { answer: { message: causeOf(response) }, status: response?.status };
+    return { answer: { message: causeOf(response), code: response?.headers.get("Pipesizer-Code") }, status: response?.status };
   }
 }

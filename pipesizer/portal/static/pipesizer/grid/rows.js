@@ -21,8 +21,9 @@ export class Rows {
 
   async ask(query, body) {
     const { answer, status } = await requestJson(`${this.address}${this.address.includes("?") ? "&" : "?"}${query}`, body);
-    if (!answer.standing) throw Object.assign(new Error(answer.message), { problems: answer.problems ?? [], conflict: status === 409 });
-    return answer;
+    if (answer.standing) return answer;
+    const cause = { problems: answer.problems ?? [], conflict: status === 409, stillSaving: answer.code === "still-saving" };
+    throw Object.assign(new Error(answer.message), cause);
   }
 
   // What a query answered.

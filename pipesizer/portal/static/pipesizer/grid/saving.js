@@ -102,9 +102,18 @@ export class Saving {
       if (answer) this.#settle(answer);
       if (answer.undo) [this.past, this.future] = [[...this.past, answer.undo], []];
     } catch (error) {
+      if (error.stillSaving) return this.#leaveToServer(error);
       Object.assign(this, { problems: error.problems, message: error.message });
       rows.outdate(error.problems.filter(({ conflict }) => conflict).map(({ key }) => key));
     }
+  }
+
+  // The change stands, so it must not go again. No token came that would undo it, and older ones lie behind it.
+  #leaveToServer({ message }) {
+    this.grid.rows.outdate(this.held.keys());
+    this.#forget();
+    [this.past, this.future] = [[], []];
+    showNotice(`${message} Reload the page in a moment to see it.`, "warning");
   }
 
   #post(body) {
@@ -178,6 +187,7 @@ export class Saving {
       // Someone who has moved on would type in the wrong row.
       if (!isTouched()) this.grid.showRow(answer.versions[0]?.[0]);
     } catch (error) {
+      if (error.stillSaving) return this.#leaveToServer(error);
       if (!error.conflict) from.push(token);
       throw error;
     }
