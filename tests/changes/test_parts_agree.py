@@ -102,6 +102,7 @@ def history(actors, code, seed, within):
     return project, found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_parts_end_as_one_transaction_does(small_parts, actors, seed):
     at_once, expected = history(actors, "ONCE", seed, transaction.atomic)
