@@ -108,6 +108,21 @@ def test_a_workbook_has_real_numbers_units_and_text_that_stays_text(actors, proj
     assert b",'=1+1," in export_lines(project, project.lines.all(), "csv")
 
 
+@pytest.mark.parametrize("kind", ["xlsx", "csv"])
+def test_a_unit_that_has_a_meaning_survives_into_another_project(actors, project, kind):
+    winter = '[{"name": "Winter", "density": "0.7 SG"}]'
+    lines = [
+        {"tag": "G-1", "density": "0.62 SG", "phase": "V", "pressure": "60 barg", "cases": winter},
+        {"tag": "G-2", "density": "0.62 SG", "viscosity": "0.012 cP", "pressure": "40 mmHg"},
+        {"tag": "L-3", "density": "0.62 SG", "viscosity": "0.2 cP"},
+    ]
+    save_lines(actors["engineer"], project, [LineEdit(None, fields) for fields in lines])
+    rows = read(export_lines(project, project.lines.order_by("tag"), kind)).rows
+    assert [row.fields["density"] for row in rows] == ["0.62 SG", "0.62 SG", "620 kg/m³"]
+    assert ("0.7 SG" in rows[0].fields["cases"], rows[1].fields["pressure"]) == (True, "40 mmHg")
+    reimport(actors["engineer"], project, kind)
+
+
 def test_an_outdated_result_says_so(actors, project):
     line = sized_line(actors["engineer"], project)
     save_lines(actors["engineer"], project, [LineEdit(line.pk, {"flow": "5 gpm"})])

@@ -15,7 +15,7 @@ from pipesizer.exchange.linelist.phases import Candidate, quantity_of, stated_ph
 # A volume may be at another temperature than the density.
 SAME_FLOW = 1.1
 # In Pa·s. No gas is as viscous.
-_THINNEST_LIQUID = 1e-4
+THINNEST_LIQUID = 1e-4
 
 
 def check_flows_agree(row: Row, field: str, flows: list[Candidate]) -> None:
@@ -85,6 +85,6 @@ def count_margin_once(row: Row, found: LineList) -> None:
 def _may_be_gas_gravity(row: Row, density_of_flows: float) -> bool:
     """A gas's SG is relative to air, and is no density."""
     viscosity = quantity_of("viscosity", row.fields.get("viscosity", ""))
-    is_liquid = stated_phase(row) == "liquid" or (viscosity and viscosity.value > _THINNEST_LIQUID)
+    is_liquid = stated_phase(row) == "liquid" or (viscosity and viscosity.value > THINNEST_LIQUID)
     is_sg = is_specific_gravity(row.fields["density"])
     return is_sg and density_of_flows < DENSEST_GAS and not is_liquid

@@ -6,11 +6,13 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from calcs.fluid.gas_gravity import is_gas_name, is_specific_gravity
 from calcs.sizing.cases import CASE_FIELDS, stored_cases
 from calcs.sizing.columns import columns_in
 from calcs.sizing.fields import LINE_FIELDS
+from calcs.sizing.values import parse_phase
 from calcs.units.display import MEASURES, Display
-from calcs.units.parse import tidy
+from calcs.units.parse import QuantityError, tidy
 from calcs.units.table import Unit, find_unit
 from pipesizer.exchange.linelist.case_headings import CASE_HEADER, is_case_column, of_a_case
 from pipesizer.exchange.linelist.columns import (
@@ -19,6 +21,7 @@ from pipesizer.exchange.linelist.columns import (
     LISTED_PREFIX,
     RESULT_PREFIX,
 )
+from pipesizer.exchange.linelist.flows import THINNEST_LIQUID
 from pipesizer.exchange.linelist.headings import understand
 from pipesizer.exchange.linelist.phases import quantity_of
 from pipesizer.exchange.linelist.vocabulary import word_set, words_of
@@ -110,8 +113,11 @@ class LineTable:
             for at, (name, dimension) in enumerate(columns)
         }
         units = [(key, self._result_unit(measure)) for key, _, measure in self._results]
-        parts = (part for line in lines for part in _with_cases(line))
-        rows = (self._inputs(part, first, places) + _results(part.result, units) for part in parts)
+        rows = (
+            self._inputs(part, line.fields, first, places) + _results(part.result, units)
+            for line in lines
+            for part in _with_cases(line)
+        )
         is_later = [name not in _FIRST_FIELDS for name, _ in columns] + [False] * len(self._custom)
         is_later += [*(key not in _FIRST_RESULTS for key, _ in units), False]
         arranged = itemgetter(*sorted(range(len(headers)), key=lambda at: is_later[at]))
@@ -160,7 +166,9 @@ class LineTable:
             return None
         return find_unit(self._display.unit(measure), MEASURES[measure].dimensions)
 
-    def _inputs(self, line: Listed, first: dict[str, int], places: _Places) -> list[Value]:
+    def _inputs(
+        self, line: Listed, normal: Mapping[str, str], first: dict[str, int], places: _Places
+    ) -> list[Value]:
         row: list[Value] = [None] * len(places)
         for name, text in line.fields.items():
             quantity = _quantity(name, text) if LINE_FIELDS[name].measure else None
@@ -169,9 +177,29 @@ class LineTable:
                 assert unit is not None
                 number = unit.from_si(quantity.value)
                 row[at] = tidy(round(number, 8) if unit.offset else number, 11)
+                if _loses_meaning(name, text, line.fields, normal):
+                    row[at] = text
             else:
                 row[first[name]] = _number_or_text(text) if name in _CODES else text
         return row + [line.custom.get(name) for name in self._custom]
+
+
+def _loses_meaning(name: str, text: str, case: Mapping[str, str], line: Mapping[str, str]) -> bool:
+    """In another unit. A gas's SG is relative to air, and plain mmHg is often absolute."""
+    if name == "density":
+        return is_specific_gravity(text) and _may_be_gas({**line, **case})
+    is_mercury = name in ("pressure", "outlet_pressure") and "hg" in text.casefold()
+    quantity = _quantity(name, text) if is_mercury else None
+    return quantity is not None and quantity.dimension == "pressure"
+
+
+def _may_be_gas(fields: Mapping[str, str]) -> bool:
+    with suppress(QuantityError):
+        return parse_phase(fields.get("phase", "")) in ("gas", "steam")
+    viscosity = _quantity("viscosity", fields.get("viscosity", ""))
+    if viscosity is None or any(is_gas_name(fields.get(name, "")) for name in ("fluid", "service")):
+        return True
+    return viscosity.dimension == "viscosity" and viscosity.value <= THINNEST_LIQUID
 
 
 def _results(result: Mapping[str, Any], units: list[tuple[str, Unit | None]]) -> list[Value]:
