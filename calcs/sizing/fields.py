@@ -194,7 +194,7 @@ LINE_FIELDS = {
             "density",
             "positive",
             use="case",
-            headers="density, mass density",
+            headers="density, mass density; slurry density",
         ),
         LineField(
             "viscosity",

@@ -84,6 +84,7 @@ _VOLUMES = _names(
     {
         "m3 cum am3 actm3 kl": 1.0,
         "l lt ltr litre litres liter liters dm3": 1e-3,
+        "hl": 0.1,
         "cm3 cc millilitre": 1e-6,
         "megalitre": 1e3,
         "ft3 cuft cf acf actft3": FOOT**3,

@@ -12,6 +12,7 @@ from pipesizer.exchange.linelist.mapping import CUSTOM
 from pipesizer.exchange.linelist.meanings import BY_UNIT_ALONE, STAND_IN, Meaning
 from pipesizer.exchange.linelist.phases import quantity_of
 from pipesizer.exchange.linelist.sample import Sample
+from pipesizer.exchange.linelist.spellings import dimension_of
 from pipesizer.exchange.linelist.translate import english_cell
 from pipesizer.exchange.linelist.unitless_headings import OF_THE_LIQUID
 from pipesizer.exchange.linelist.vocabulary import (
@@ -23,6 +24,10 @@ from pipesizer.exchange.linelist.vocabulary import (
 
 COORDINATES = word_set("x y easting northing east north coordinate coordinates")
 _WHAT_DROPS = word_set("pressure p head friction frictional line total")
+_SOLIDS = word_set("solid solids ore sand fibre fiber tonnage bd ds")
+_PART_OF_A_FLOW = _SOLIDS | word_set("bod cod dose dosage dosing active each nozzle sprinkler")
+_GRAMS_A_LITRE = re.compile(r"(?i)m?g ?/ ?(l|dm)")
+_DISSOLVED = _SOLIDS | word_set("concentration conc tds tss mlss salinity dose dosage")
 
 
 def is_phase(text: str) -> bool:
@@ -107,6 +112,8 @@ def _why_doubtful(column: Column, columns: list[Column], sample: Sample) -> str:
     if column.use == "design_margin" and "factor" in words and not words & {"flow", "margin"}:
         is_odd = any(0 < number < 1 or 1.5 < number < 5 for number in sample.numbers(column))
         return "it is no usual margin on a flow, and may be a factor on the wall" if is_odd else ""
+    if column.rank >= BY_UNIT_ALONE and (cause := _why_only_a_part(column, columns)):
+        return cause
     if column.use == "pressure" and words & {"from", "start", "supply", "initial"}:
         # Such a column must not stop an import for want of a unit.
         is_bare = sample.numbers(column) and not sample.unit(column, "pressure")
@@ -122,6 +129,25 @@ def _why_doubtful(column: Column, columns: list[Column], sample: Sample) -> str:
             is_alike = "velocity" in theirs if is_velocity else is_pressure_drop(theirs)
             if is_alike and other.use == CUSTOM and "operating" in theirs:
                 return f"beside {other}, it may be the result at another flow"
+    return ""
+
+
+def _why_only_a_part(column: Column, columns: list[Column]) -> str:
+    """For a column that only its unit names. Solids (t/h) is not what the pipe carries."""
+    words = words_of(column.header)
+    if any(one.use == column.use and one.rank < BY_UNIT_ALONE and not one.case for one in columns):
+        return ""
+    if column.use == "density" and (words & _DISSOLVED or _GRAMS_A_LITRE.match(column.unit)):
+        return "it may be a concentration, and not the density"
+    if column.use != "flow":
+        return ""
+    is_dry = "dry" in words and not (column.phase == "gas" or "air" in words)
+    is_carrier = "water" in words and any(
+        other.use.startswith("solids_") or words_of(other.header) & _SOLIDS for other in columns
+    )
+    is_part = words & _PART_OF_A_FLOW or is_carrier
+    if is_part or (is_dry and dimension_of("flow", column.unit) == "mass_flow"):
+        return "it may be only a part of what the line carries"
     return ""
 
 

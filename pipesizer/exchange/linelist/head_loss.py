@@ -1,7 +1,5 @@
 """A limit on friction that is given as a head of the liquid, as in m/100 m."""
 
-import re
-
 from calcs.fluid.agreement import DENSEST_GAS
 from calcs.units.placeholders import placeholder
 from calcs.units.table import GRAVITY
@@ -11,22 +9,21 @@ from pipesizer.exchange.linelist.findings import Column, LineList, Row, sentence
 from pipesizer.exchange.linelist.library import library_density
 from pipesizer.exchange.linelist.phases import quantity_of
 from pipesizer.exchange.linelist.translate import english_unit
-from pipesizer.exchange.linelist.unused import note_key
+from pipesizer.exchange.linelist.unused import HEAD_PER_LENGTH, LOSS_WORDS, note_key
 from pipesizer.exchange.linelist.vocabulary import LIMIT_WORDS, word_set, words_of
 
-_UNIT = re.compile(r"(?i)(?<![^\W_])(?:(m|ft) ?(?:/|per) ?(100|1000) ?\1|m ?/ ?km|mm ?/ ?m)\b")
-_LOSS = word_set("drop gradient friction")
-_BESIDE = word_set("head hydraulic frictional pressure unit specific design")
+_BESIDE = word_set("head hydraulic frictional pressure unit specific design rate")
 
 
 def take_head_loss_column(layout: Layout) -> tuple[Column, float] | None:
     """The column, and the length that its loss is over, in the same unit as the head."""
     for column in () if "max_gradient" in layout.by_field else layout.suspects:
         header = english_unit(column.header)
-        if not (unit := _UNIT.search(header)):
+        if not (unit := HEAD_PER_LENGTH.search(header)):
             continue
-        words = words_of(_UNIT.sub(" ", header))
-        if words & LIMIT_WORDS and words & _LOSS and words <= LIMIT_WORDS | _LOSS | _BESIDE:
+        words = words_of(HEAD_PER_LENGTH.sub(" ", header))
+        is_plain = words <= LIMIT_WORDS | LOSS_WORDS | _BESIDE
+        if words & LIMIT_WORDS and words & LOSS_WORDS and is_plain:
             del layout.suspects[column]
             column.is_read = True
             return column, float(unit[2] or 1000)

@@ -46,6 +46,7 @@ _SOLIDS_BY_WEIGHT = re.compile(
     r"(?i)(?=.*%)\W*(?:(?:slurry|pulp)\W+)?c_?w"
     r"(?:[\W_]+(?:w/w|wt|(?:by )?(?:weight|mass)|solids))*\W*"
 )
+_COUNT_OF_LINES = re.compile(r"(?i)(no|number|#)\.? of (pipe ?)?(lines|pipes)\b")
 _STATED_STATE = re.compile(rf"(?i){AT} ?(\d|std|stp|ntp|standard)")
 _ACTUAL_STATE = re.compile(r"(?i)\bact(ual)?\b|(@|\bat\b) ?(op|flowing|line|cond|p ?[,&] ?t)")
 # A gas's flow in a plain volume would be asked about, so the unit keeps what the heading said.
@@ -136,6 +137,8 @@ def _in_context(meaning: Meaning, heading: Heading) -> Meaning | None:
     if meaning.field in (*LIMIT_FIELDS, "outlet_pressure"):
         is_head = meaning.strange_unit and _PER_LENGTH.search(text)
         return None if is_head or words_of(text) & RESULT_WORDS else meaning
+    if meaning.field == "tag" and _COUNT_OF_LINES.match(text):
+        return None
     if meaning.field == "design_margin":
         has_unit = any(unit_in(heading, name) for name in ("pressure", "length", "temperature"))
         return None if has_unit or words_of(text) & _OTHER_MARGINS else meaning

@@ -21,6 +21,8 @@ _CONTEXT = Context(basis=starting_basis())
 def _library_name(row: Row) -> str | None:
     typed = row.fields.get("fluid", "")[:200]
     meant = understand(typed)
+    if meant and meant.definition:
+        return typed
     found = _CONTEXT.find_fluid(typed) or (meant and _CONTEXT.find_fluid(meant.name))
     return found[0] if found else None
 

@@ -25,6 +25,7 @@ from pipesizer.exchange.linelist.look_up import (
 )
 from pipesizer.exchange.linelist.mapped_specs import apply_spec_mapping
 from pipesizer.exchange.linelist.mapping import RENAMED, ListMapping, header_key
+from pipesizer.exchange.linelist.remarks import check_remarks
 from pipesizer.exchange.linelist.rows import BlockReader
 from pipesizer.exchange.linelist.sample import SAMPLED_ROWS, Sample
 from pipesizer.exchange.streams.recognise import without_balance
@@ -77,6 +78,7 @@ def read_lines(grids: list[Grid], given: ListMapping, remembered: ListMapping) -
         what = "only deleted lines" if found.deleted else "no lines"
         raise InputError.at("file", f"has a header in row {found.header_row}, but {what} under it")
     join_case_rows(found)
+    check_remarks(found)
     settle_duplicates(found, given, [grid for grid, _, _ in sheets])
     if used := [str(column) for column in found.columns if column.source == "remembered"]:
         found.tell(f"The project's remembered mapping is used for {some(used)}.")

@@ -44,6 +44,7 @@ from pipesizer.exchange.linelist.phases import (
 )
 from pipesizer.exchange.linelist.resistances import add_pipe_to_equivalent_length, join_fittings
 from pipesizer.exchange.linelist.shares import settle_share
+from pipesizer.exchange.linelist.stated_temperatures import check_stated_temperatures
 from pipesizer.exchange.linelist.unused import ask_about, note_key
 from pipesizer.exchange.linelist.values import Value, size_unit
 from pipesizer.exchange.tables.grid import Cell, Grid, cell_text
@@ -228,6 +229,7 @@ class BlockReader:
             settle_phase_flows(row, name, several.get(name, []))
         for name in several.keys() & _FLOWS:
             check_flows_agree(row, name, several[name])
+        check_stated_temperatures(row)
         if row.fields.get("design_margin") and row.fields.get("max_flow"):
             count_margin_once(row, found)
         if row.fields.get("equivalent_length"):

@@ -24,6 +24,10 @@ from pipesizer.exchange.linelist.vocabulary import (
     words_of,
 )
 
+HEAD_PER_LENGTH = re.compile(
+    r"(?i)(?<![^\W_])(?:(m|ft) ?(?:/|per) ?(100|1000) ?(?:\1\b|')|(?:m ?/ ?km|mm ?/ ?m)\b)"
+)
+LOSS_WORDS = word_set("drop gradient friction pd hl")
 # What ordinary lists hold, and no size depends on.
 _ORDINARY = RESULT_WORDS - {"actual"} | word_set(
     "insulation tracing paint painting coating lining ambient jacket stress ndt nde ped hazard "
@@ -50,9 +54,12 @@ _FACTORS = word_set("safety design flow max surge sizing capacity growth future"
 _RESISTANCES = FITTING_WORDS | word_set(
     "strainer strainers filter filters orifice orifices reducer reducers cv kv zeta resistance"
 )
-_HEIGHTS = word_set("elevation height head lift rise fall level invert")
+_HEIGHTS = word_set("elevation height head lift rise fall level invert vertical static")
 _NOT_ACTUAL = re.compile(r"(?i)fad|anr|free air|std\.?|standard|stp|ntp")
-_OF_THE_FLUID = word_set("vapour quality wetness moisture gor solids slurry npsh flash")
+_OF_THE_FLUID = word_set("vapour quality wetness moisture gor solids slurry npsh flash froth")
+# Each with a per cent sign.
+_SUSPENDED = word_set("consistency cons cs ts ds sand fibre fiber bs entrained")
+_DISSOLVED = word_set("concentration conc strength glycol pg eg meg antifreeze brix salinity tds")
 
 
 class Suspect(NamedTuple):
@@ -74,7 +81,8 @@ def find_suspects(
         if (column.use, column.source) != (CUSTOM, "header") or column.in_tag:
             continue
         if column in doubted and (meant := column.detected):
-            suspects[column] = Suspect(doubted[column], meant.field, meant.unit, is_likely=False)
+            field = "" if meant.rank >= BY_UNIT_ALONE and meant.field in used else meant.field
+            suspects[column] = Suspect(doubted[column], field, meant.unit, is_likely=False)
         elif suspect := judge.suspect(column):
             is_taken = suspect.field in used and suspect.field != "fittings"
             suspects[column] = Suspect(suspect.cause) if is_taken else suspect
@@ -95,6 +103,8 @@ class _Judge:
     def suspect(self, column: Column) -> Suspect | None:
         words, texts = words_of(column.header), self._sample.texts(column)
         is_outranked = column.detected is not None and column.detected.rank < BY_UNIT_ALONE
+        # Beside a slurry's density, a plain one may be that of its liquid.
+        is_outranked = is_outranked and "slurry" not in words
         is_extreme = extreme_of(self._sample.headings[column.index])
         if not column.has_heading or column.header != column.custom_name:
             return None
@@ -119,10 +129,14 @@ class _Judge:
         gradient = self._sample.unit(column, "max_gradient")
         drop = self._sample.unit(column, "available_pressure_drop")
         is_per_length = gradient or words & {"100", "100m", "100ft", "gradient", "km"}
+        # With no limit beside it, PD may be a design pressure, and a gradient a slope.
+        is_a_loss = words & LOSS_WORDS and words & (_WANTED - {"min", "design"})
+        is_a_friction = "friction" in words and HEAD_PER_LENGTH.search(column.header)
+        is_a_drop = is_pressure_drop(words) or is_a_loss or is_a_friction
         if speed or "velocity" in words:
             is_low = words & {"min", "settling", "deposit", "cleaning", "cleansing"}
             field, unit = ("min_velocity" if is_low else "max_velocity"), speed
-        elif gradient or (is_pressure_drop(words) and not self._is_at_a_point(column)):
+        elif gradient or (is_a_drop and not self._is_at_a_point(column)):
             field = "max_gradient" if is_per_length else "available_pressure_drop"
             unit = gradient if is_per_length else drop
         elif words & {"mach", "rhov2", "erosional", "erosion"} and words & (_WANTED | {"c"}):
@@ -166,7 +180,10 @@ class _Judge:
         is_a_share = words & {"liquid", "gas", "water", "phase"} and (
             "%" in column.header or words & {"fraction", "percent", "cut", "content"}
         )
-        if words & _OF_THE_FLUID or is_a_share or words == {"v", "f"}:
+        is_suspended = words & _SUSPENDED and "%" in column.header
+        if words & _DISSOLVED and "density" not in used:
+            return Suspect("it may change the fluid; put the strength in the fluid's name")
+        if words & _OF_THE_FLUID or is_a_share or is_suspended or words == {"v", "f"}:
             is_given = "vapour_fraction" in used and bool(words & {"liquid", "vapour", "gas"})
             if not is_given and not words >= {"npsh", "available"}:
                 return Suspect("it may describe a second phase, or a need of the pump")
@@ -192,9 +209,9 @@ class _Judge:
             return Suspect(
                 "it may be an equivalent length", "equivalent_length", length, bool(length)
             )
-        if "parallel" in words:
+        if "parallel" in words or words in ({"no", "line"}, {"no", "pipes"}):
             return Suspect("it may be a number of pipes that share the flow")
-        if words == {"min", "size"}:
+        if "min" in words and words - words_of(length) - {"min"} in ({"size"}, {"dn"}, {"bore"}):
             return Suspect("it may be a least size, which a criteria set can give")
         if "factor" in words and words & {"length", "complexity"}:
             return Suspect("it may lengthen the line, as an equivalent length does")

@@ -28,6 +28,7 @@ _WITH_UNIT = {
         "density",
         "SG",
     ),
+    "slurry sg, slurry specific gravity": ("density", "SG"),
     "solids sg, solid sg, solids specific gravity, particle sg": ("solids_density", "SG"),
     "api, api gravity, deg api": ("density", "°API"),
 }
