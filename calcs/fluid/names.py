@@ -26,7 +26,7 @@ _KINDS = {
         "polished filtered clarified soft softened treated raw river well bore city town towns "
         "mains tap domestic potable fire jacket quench seal flush flushing wash sour stripped oily "
         "waste storm rain surface industrial circulating closed loop heating spray tempered "
-        "desuperheating injection blowdown safety shower",
+        "desuperheating injection blowdown safety shower condenser ice district",
     ),
     "Steam": ("steam|stm", "saturated sat superheated sh exhaust flash live tracing stripping"),
     "Air": ("air", "instrument inst instr combustion breathing blower ambient conveying aeration"),

@@ -1,5 +1,6 @@
 """Telling whether the SG on a line is a gas's."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 from calcs.context import Context
@@ -14,9 +15,28 @@ from calcs.fluid.gas_gravity import (
 )
 from calcs.fluid.look_up import library_state
 from calcs.sizing.reading import Cells
-from calcs.units.parse import tidy
+from calcs.sizing.values import parse_phase
+from calcs.units.fields import read_measure
+from calcs.units.parse import QuantityError, tidy
 
 _THICKEST_GAS_PA_S = 4e-5
+# In Pa·s. No gas is as viscous.
+THINNEST_LIQUID = 1e-4
+
+
+def may_be_gas_gravity(density_text: str, fields: Mapping[str, str]) -> bool:
+    """From a line's text alone. Such an SG must not be shown as a density."""
+    if not is_specific_gravity(density_text):
+        return False
+    with suppress(QuantityError):
+        return parse_phase(fields.get("phase", "")) in ("gas", "steam")
+    if any(is_gas_name(fields.get(name, "")) for name in ("fluid", "service")):
+        return True
+    try:
+        viscosity = read_measure(fields.get("viscosity", ""), "viscosity", "any")
+    except QuantityError:
+        return True
+    return viscosity.dimension == "viscosity" and viscosity.value <= THINNEST_LIQUID
 
 
 def read_gas_gravity(cells: Cells, density_text: str, context: Context) -> None:

@@ -174,7 +174,7 @@ _SCALES: dict[str, dict[str, float]] = {
         }
     ),
     "mass_flow": _ratios(_MASSES, _TIMES)
-    | _names({"tph": 1e3 / HOUR, "tpd mtpd": 1e3 / _DAY, "pph": POUND / HOUR})
+    | _names({"tph": 1e3 / HOUR, "tpd mtpd": 1e3 / _DAY, "pph #/h #/hr": POUND / HOUR})
     | _names({"kpph": 1e3 * POUND / HOUR}),
     "molar_flow": _ratios(_AMOUNTS, _TIMES)
     | {"scfm": _SCF / 60, "scfh": _SCF / HOUR, "scfd": _SCF / _DAY}

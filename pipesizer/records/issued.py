@@ -184,7 +184,7 @@ class IssuedList:
         if column.name == "pipe_class" and not text:
             # It took the class of the basis, or of a service rule.
             text = (line["result"] or {}).get("pipe_class") or ""
-        return self.shown.typed_cell(column, text)
+        return self.shown.typed_cell(column, text, line["fields"])
 
     def notes(self, line: dict[str, Any]) -> list[str]:
         """Its cautions, and the changes that have no column."""

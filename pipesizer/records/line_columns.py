@@ -10,6 +10,7 @@ from calcs.economics.working import cost_unit
 from calcs.sizing.cases import describe_cases
 from calcs.sizing.columns import RESULT_COLUMNS, Place, ResultColumn
 from calcs.sizing.fields import LINE_FIELDS, LineField
+from calcs.sizing.gas_sg import may_be_gas_gravity
 from calcs.sizing.models import GOVERNING_LABELS
 from calcs.units.display import MEASURES, Display, nps_label, significant
 from calcs.units.fields import read_measure
@@ -130,8 +131,15 @@ class LineDisplay:
         is_figure = column.measure and cell.number is not None
         return cell.unit or (self.heading_unit(column) if is_figure else "")
 
-    def typed_cell(self, column: LineColumn, text: str) -> Cell:
-        """What is no quantity, such as HOLD or a mistake, is shown as typed."""
+    def typed_cell(
+        self, column: LineColumn, text: str, fields: Mapping[str, str] | None = None
+    ) -> Cell:
+        """What is no quantity, such as HOLD or a mistake, is shown as typed.
+
+        So is a gas's SG, which the other `fields` of its line tell from a liquid's.
+        """
+        if column.name == "density" and fields and may_be_gas_gravity(text, fields):
+            return Cell(text)
         if text and column.name in _SIZES:
             return _size(text)
         quantity = self.quantity(column, text)

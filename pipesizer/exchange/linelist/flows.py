@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from calcs.fluid.agreement import DENSEST_GAS, factor_between
 from calcs.fluid.gas_gravity import is_specific_gravity
+from calcs.sizing.gas_sg import THINNEST_LIQUID
 from calcs.sizing.values import Guess, parse_margin
 from calcs.units.parse import QuantityError
 from pipesizer.exchange.linelist.findings import LineList, Row
@@ -14,8 +15,6 @@ from pipesizer.exchange.linelist.phases import Candidate, quantity_of, stated_ph
 
 # A volume may be at another temperature than the density.
 SAME_FLOW = 1.1
-# In Pa·s. No gas is as viscous.
-THINNEST_LIQUID = 1e-4
 
 
 def check_flows_agree(row: Row, field: str, flows: list[Candidate]) -> None:

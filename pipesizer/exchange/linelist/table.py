@@ -6,13 +6,12 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from calcs.fluid.gas_gravity import is_gas_name, is_specific_gravity
 from calcs.sizing.cases import CASE_FIELDS, stored_cases
 from calcs.sizing.columns import columns_in
 from calcs.sizing.fields import LINE_FIELDS
-from calcs.sizing.values import parse_phase
+from calcs.sizing.gas_sg import may_be_gas_gravity
 from calcs.units.display import MEASURES, Display
-from calcs.units.parse import QuantityError, tidy
+from calcs.units.parse import tidy
 from calcs.units.table import Unit, find_unit
 from pipesizer.exchange.linelist.case_headings import CASE_HEADER, is_case_column, of_a_case
 from pipesizer.exchange.linelist.columns import (
@@ -21,7 +20,6 @@ from pipesizer.exchange.linelist.columns import (
     LISTED_PREFIX,
     RESULT_PREFIX,
 )
-from pipesizer.exchange.linelist.flows import THINNEST_LIQUID
 from pipesizer.exchange.linelist.headings import understand
 from pipesizer.exchange.linelist.phases import quantity_of
 from pipesizer.exchange.linelist.vocabulary import word_set, words_of
@@ -187,19 +185,10 @@ class LineTable:
 def _loses_meaning(name: str, text: str, case: Mapping[str, str], line: Mapping[str, str]) -> bool:
     """In another unit. A gas's SG is relative to air, and plain mmHg is often absolute."""
     if name == "density":
-        return is_specific_gravity(text) and _may_be_gas({**line, **case})
+        return may_be_gas_gravity(text, {**line, **case})
     is_mercury = name in ("pressure", "outlet_pressure") and "hg" in text.casefold()
     quantity = _quantity(name, text) if is_mercury else None
     return quantity is not None and quantity.dimension == "pressure"
-
-
-def _may_be_gas(fields: Mapping[str, str]) -> bool:
-    with suppress(QuantityError):
-        return parse_phase(fields.get("phase", "")) in ("gas", "steam")
-    viscosity = _quantity("viscosity", fields.get("viscosity", ""))
-    if viscosity is None or any(is_gas_name(fields.get(name, "")) for name in ("fluid", "service")):
-        return True
-    return viscosity.dimension == "viscosity" and viscosity.value <= THINNEST_LIQUID
 
 
 def _results(result: Mapping[str, Any], units: list[tuple[str, Unit | None]]) -> list[Value]:

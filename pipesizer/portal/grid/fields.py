@@ -1,6 +1,6 @@
 """The fields of a line as columns and cells of the grid. Streams have the same fields."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from pipesizer.portal.grid.sheet import GridCell, GridColumn
 from pipesizer.records.line_columns import LineColumn, LineDisplay, plain_number
@@ -20,8 +20,10 @@ def field_column(
     )
 
 
-def field_cell(shown: LineDisplay, column: LineColumn, text: str) -> GridCell:
-    cell, entry = shown.typed_cell(column, text), shown.entry_text(column, text)
+def field_cell(
+    shown: LineDisplay, column: LineColumn, text: str, fields: Mapping[str, str]
+) -> GridCell:
+    cell, entry = shown.typed_cell(column, text, fields), shown.entry_text(column, text)
     number, is_shortened = cell.number, column.fits_a_cell and entry != cell.text
     if column.numeric and not column.measure and number is None:
         number = plain_number(text)

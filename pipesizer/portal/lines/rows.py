@@ -45,7 +45,7 @@ def _row(
     cells = {}
     for column in columns:
         if column.typed:
-            cell = field_cell(shown, column, typed_text(column.name, fields, line.custom))
+            cell = field_cell(shown, column, typed_text(column.name, fields, line.custom), fields)
             _mark(cell, line, column.name, findings)
         elif column.name == "state":
             cell = _review(line, changes, is_waiting)

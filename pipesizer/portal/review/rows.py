@@ -238,7 +238,7 @@ def _labelled(name: str, values: Typed, shown: LineDisplay) -> str:
 
 def _value(name: str, values: Typed, shown: LineDisplay) -> str:
     """In the project's units."""
-    cell = shown.typed_cell(COLUMNS[name], values.get(name, ""))
+    cell = shown.typed_cell(COLUMNS[name], values.get(name, ""), values)
     if cell.number is None or cell.unit:
         return str(cell) or "blank"
     unit = shown.heading_unit(COLUMNS[name])

@@ -105,13 +105,13 @@ class StreamSheet(ListedSheet):
             cells["cases"] = GridCell(names, note="Each has its own tab")
         for name in self._names:
             if text := own.get(name):
-                cell = cells[name] = field_cell(self._shown, COLUMNS[name], text)
+                cell = cells[name] = field_cell(self._shown, COLUMNS[name], text, item.fields | own)
                 key = case_key(own["name"], name) if self._case else name
                 cell.note = item.places.get(key, "Typed on the stream")
                 if fault := LINE_FIELDS[name].fault(text):
                     cell.mark, cell.note = "fault", fault
             elif text := _as_at_normal_flow(item, own, name):
-                cell = cells[name] = field_cell(self._shown, COLUMNS[name], text)
+                cell = cells[name] = field_cell(self._shown, COLUMNS[name], text, item.fields | own)
                 cell.inherited, cell.note = True, "As at normal flow"
         return cells
 

@@ -75,8 +75,8 @@ def stream(request: Request, pk: int) -> HttpResponse:
         *((one.get("name", ""), one) for one in stored_cases(found.fields)),
     ]
 
-    def in_units(name: str, text: str) -> str:
-        cell = shown.typed_cell(COLUMNS[name], text)
+    def in_units(name: str, fields: dict[str, str]) -> str:
+        cell = shown.typed_cell(COLUMNS[name], fields.get(name, ""), found.fields | fields)
         unit = shown.heading_unit(COLUMNS[name]) if cell.number is not None else ""
         return f"{cell.text} {cell.unit or unit}".strip()
 
@@ -85,7 +85,7 @@ def stream(request: Request, pk: int) -> HttpResponse:
             is_as_normal = name in found.fields and name != "hours_per_year"
             return "", "as at normal flow" if is_as_normal else ""
         key = case_key(case, name) if case else name
-        return in_units(name, fields[name]), found.places.get(key, "typed on the stream")
+        return in_units(name, fields), found.places.get(key, "typed on the stream")
 
     lines = lines_naming(project, [found.name]).filter(stream_name=found.name)
     page = page_of(request, lines.select_related("calculation").order_by("pk"))
@@ -101,7 +101,7 @@ def stream(request: Request, pk: int) -> HttpResponse:
         "lines": [
             (
                 line,
-                in_units("flow", line.used_fields.get("flow", "")),
+                in_units("flow", line.used_fields),
                 [LINE_FIELDS[name].label.lower() for name in line.inheritance.typed_over],
                 str(shown.result_cell(COLUMNS["nps"], line.calculation.outcome)),
             )

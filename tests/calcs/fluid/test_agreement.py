@@ -66,6 +66,8 @@ def test_a_liquids_density_never_takes_a_vapours_viscosity():
         ("CaCl2 brine (22%)", 270, "INCOMP::MCA[0.22]"),
         ("Glycol 30% in water", 280, "INCOMP::MEG[0.3]"),
         ("N2 (purge)", 300, "Nitrogen"),
+        ("Condenser water return", 300, "Water"),
+        ("District heating water", 300, "Water"),
         ("LIN", 80, "Nitrogen"),
         ("Liquid ammonia", 260, "Ammonia"),
         ("150# steam", 500, "Water"),

@@ -25,6 +25,14 @@ def test_values_show_in_the_projects_units(signed_in, actors, project):
     assert shown() == ["100 gpm", "212 °F", "29.01 psia", "820.2 ft"]
 
 
+def test_a_gas_keeps_its_specific_gravity(signed_in, actors, project):
+    add_line(actors["engineer"], project, "G", density="0.62 SG", viscosity="0.012 cP")
+    add_line(actors["engineer"], project, "L", density="0.62 SG", flow="1000 #/hr")
+    grid = OpenGrid(signed_in("engineer"))
+    assert [grid.cell(tag, "density")["text"] for tag in "GL"] == ["0.62 SG", "620"]
+    assert grid.cell("L", "flow")["text"] == "453.6"
+
+
 def test_empty_columns_are_hidden_unless_a_line_lacks_them(signed_in, actors, project):
     add_line(actors["engineer"], project, insulation="H", density="")
     client = signed_in("engineer")
