@@ -141,7 +141,7 @@ _UNITS = {
 def test_a_copy_never_changes_a_value(field, number, system, digits):
     (name, unit), shown = field, LineDisplay(Display(system), "gauge")
     column, present = COLUMNS[name], f"{number:.10g} {unit}".strip()
-    cell = field_cell(shown, column, present)
+    cell = field_cell(shown, column, present, {"phase": "liquid"})
     on_screen = cell.unit or shown.heading_unit(column)
     assert shown.stored_text(column, f"{cell.number:.{digits}g}", on_screen, present) == present
 
