@@ -2,6 +2,7 @@
 
 import json
 import math
+import sqlite3
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, groupby, islice
@@ -17,6 +18,7 @@ Item = TypeVar("Item")
 
 # Also keeps `id__in` lists under SQLite's limit on parameters.
 BATCH_SIZE = 900
+_ROWS_A_STATEMENT = 90
 
 
 class QuickJson(json.JSONDecoder):
@@ -173,7 +175,10 @@ def _execute(statement: str, rows: list[tuple[Any, ...]]) -> None:
 def _insert_many_at_once(target: str, rows: list[tuple[Any, ...]]) -> None:
     """Inside a savepoint, each statement has SQLite copy every page that it touches to a file."""
     marks = f"({', '.join(['%s'] * len(rows[0]))})"
-    for size, alike in groupby(batches(rows, BATCH_SIZE // len(rows[0])), len):
+    connection.ensure_connection()
+    most_values = connection.connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)
+    most_rows = min(_ROWS_A_STATEMENT, most_values // len(rows[0]))
+    for size, alike in groupby(batches(rows, most_rows), len):
         statement = f"INSERT INTO {target} VALUES {', '.join([marks] * size)}"
         _execute(statement, [tuple(chain.from_iterable(some)) for some in alike])
 

@@ -418,7 +418,7 @@ def test_queries_do_not_grow_with_streams_or_lines(actors, project):
             save_streams(engineer, project, [StreamEdit(pk, {"flow": "1 t/h"}) for pk in ids])
         return len(made)
 
-    assert queries(2) == queries(20)
+    assert queries(2) == queries(40)
 
 
 def test_a_lists_preview_and_its_sheet_to_fill_in_count_on_the_streams(plant):
